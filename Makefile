@@ -1,0 +1,36 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN = $(VENV)/bin
+
+.PHONY: demo test lint man clean
+
+demo: $(VENV)/.runtime
+	$(BIN)/triter fixtures/rupert-1988/LOCAL.TST
+
+test: $(VENV)/.development
+	$(BIN)/python -m pytest -n auto --maxprocesses 4
+
+# mypy cannot follow an editable install, so it reads the namespace through links.
+lint: $(VENV)/.development
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	mkdir -p build/typing/regrav
+	for part in formats geodesy tools; do ln -sfn ../../../$$part build/typing/regrav/$$part; done
+	cd build/typing && $(abspath $(BIN))/mypy --config-file ../../pyproject.toml -p regrav
+
+man: $(VENV)/.development
+	$(BIN)/python man/generate.py
+
+clean:
+	rm -rf $(VENV) build dist *.egg-info
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.runtime: setup.cfg | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e .
+	touch $@
+
+$(VENV)/.development: setup.cfg | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e '.[model,cluster,test,lint]'
+	touch $@ $(VENV)/.runtime

@@ -1,0 +1,73 @@
+"""How kernels are compiled, cached and spread over threads."""
+
+import os
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Outcome = TypeVar("Outcome")
+
+
+def kernel(**options: Any) -> Callable[[Function], Function]:
+    """Compile with numba: no GIL, IEEE division, and a disk cache wherever one can be written."""
+
+    def compile_lazily(function: Function) -> Function:
+        dispatcher = numba.njit(nogil=True, error_model="numpy", **options)(function)
+        try:
+            dispatcher.enable_caching()
+        except RuntimeError:
+            # A read-only install and no writable home: compile on every run.
+            return cast(Function, dispatcher)
+        _expire_with_folder(dispatcher, Path(function.__code__.co_filename).parent)
+        return cast(Function, dispatcher)
+
+    return compile_lazily
+
+
+def _expire_with_folder(dispatcher: Any, folder: Path) -> None:
+    """numba watches a kernel's own file only, and would miss a change in a kernel it calls."""
+    index = getattr(getattr(dispatcher, "_cache", None), "_cache_file", None)
+    if index is not None and hasattr(index, "_source_stamp"):
+        index._source_stamp = (index._source_stamp, _kernel_stamps(folder))
+
+
+@cache
+def _kernel_stamps(folder: Path) -> tuple[int, ...]:
+    """Stamps of the kernel files in a folder and in the folders above it in this package."""
+    sources = sorted(folder.glob("*.py"))
+    own = tuple(path.stat().st_mtime_ns for path in sources if b"@kernel" in path.read_bytes())
+    return own + (_kernel_stamps(folder.parent) if Path(__file__).parent in folder.parents else ())
+
+
+def available_threads() -> int:
+    """The cores this process may use, capped by NUMBA_NUM_THREADS."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return max(1, min(cores or 1, int(numba.config.NUMBA_NUM_THREADS)))
+
+
+def in_chunks(
+    work: Callable[[int, int], Outcome],
+    count: int,
+    chunk: int,
+    threads: int | None = None,
+    progress: Callable[[int], object] | None = None,
+) -> Iterator[Outcome]:
+    """Yield ``work(start, stop)`` over ``range(count)`` in order, computed on several threads.
+
+    The chunks do not depend on the number of threads, so neither do the results.
+    """
+    starts = range(0, count, chunk)
+    pool = ThreadPoolExecutor(threads or available_threads())
+    try:
+        outcomes = pool.map(lambda start: work(start, min(start + chunk, count)), starts)
+        for start, outcome in zip(starts, outcomes, strict=True):
+            if progress is not None:
+                progress(min(chunk, count - start))
+            yield outcome
+    finally:
+        pool.shutdown(cancel_futures=True)

@@ -1,0 +1,8 @@
+"""Physical constants and unit factors."""
+
+GRAVITATIONAL_CONSTANT = 6.6743e-11  # m³ kg⁻¹ s⁻², CODATA 2018
+ROCK_DENSITY = 2670.0  # kg/m³
+SEA_WATER_DENSITY = 1030.0  # kg/m³
+MEAN_EARTH_RADIUS = 6371000.0  # m
+MGAL = 1e-5  # m/s²
+ARCSECONDS_PER_RADIAN = 206264.80624709636
