@@ -1,0 +1,48 @@
+"""How a reader refuses a file, or remarks on one that it can still read."""
+
+import warnings
+
+
+def located(cause: str, path: str | None, line: int | None = None) -> str:
+    """``FILE:LINE: cause``, leaving out what is not known."""
+    if not path:
+        return cause if line is None else f"line {line}: {cause}"
+    return f"{path}: {cause}" if line is None else f"{path}:{line}: {cause}"
+
+
+class _LocatedError(Exception):
+    def __init__(
+        self,
+        cause: str,
+        path: str | None = None,
+        line: int | None = None,
+        column: int | None = None,
+    ) -> None:
+        super().__init__(cause, path, line, column)
+        self.cause = cause
+        self.path = path
+        self.line = line
+        self.column = column
+
+    def __str__(self) -> str:
+        return located(self.cause, self.path, self.line)
+
+
+class FormatError(_LocatedError, ValueError):
+    """A file cannot be read, or a value cannot be written. Lines and columns count from 1."""
+
+
+class FormatWarning(_LocatedError, UserWarning):
+    """A file was read, but something in it deserves a look."""
+
+
+def warn(
+    cause: str, path: str | None = None, line: int | None = None, column: int | None = None
+) -> None:
+    """Issue a FormatWarning; the tools print each as one line."""
+    warnings.warn(FormatWarning(cause, path, line, column), stacklevel=2)
+
+
+def quoted(text: str, limit: int = 40) -> str:
+    """A piece of a file, fit to stand in a one-line message."""
+    return repr(text if len(text) <= limit else text[:limit] + "...")

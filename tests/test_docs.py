@@ -1,0 +1,57 @@
+"""The manual's ``console`` blocks are run: each ``$`` line must print what stands below it.
+
+A page's commands run in order, in an empty folder that holds a copy of ``fixtures``. Standard
+error is mixed in, and ``...`` stands for any text.
+"""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from support import FIXTURES, ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```console\n(.*?)^```", re.MULTILINE | re.DOTALL)
+COMMAND = re.compile(r"^\$ ((?:.*\\\n)*.*)\n((?:(?!\$ ).*\n)*)", re.MULTILINE)
+
+
+def examples(page):
+    blocks = BLOCK.findall(page.read_text(encoding="utf-8"))
+    return [example for block in blocks for example in COMMAND.findall(block)]
+
+
+def trimmed(text):
+    return "\n".join(line.rstrip() for line in text.splitlines()).strip("\n")
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if examples(p)], ids=lambda page: page.name)
+def test_examples_print_what_the_page_shows(page, tmp_path):
+    shutil.copytree(FIXTURES, tmp_path / "fixtures")
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    for command, shown in examples(page):
+        done = subprocess.run(
+            ["bash", "-c", command],
+            cwd=tmp_path,
+            env=os.environ | {"PATH": path, "SOURCE_DATE_EPOCH": "1270425600"},
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            encoding="utf-8",
+            errors="replace",
+        )
+        pieces = re.split(r"^\.\.\.$\n?|(?<!\.)\.\.\.(?!\.)", trimmed(shown), flags=re.MULTILINE)
+        pattern = ".*?".join(map(re.escape, pieces))
+        printed = trimmed(done.stdout)
+        matches = any(re.fullmatch(pattern, printed + end, re.DOTALL) for end in ("", "\n"))
+        assert matches, f"$ {command}\n{printed}"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_to_files(page):
+    targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
