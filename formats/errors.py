@@ -32,7 +32,7 @@ class FormatError(_LocatedError, ValueError):
     """A file cannot be read, or a value cannot be written. Lines and columns count from 1."""
 
 
-class FormatWarning(_LocatedError, UserWarning):
+class FormatWarning(_LocatedError, UserWarning):  # noqa: N818
     """A file was read, but something in it deserves a look."""
 
 

@@ -1,0 +1,112 @@
+"""Scalar kernels for the prism between a plane triangle and the station's level.
+
+A corner is (east, north, up) in metres from the station. The terrain correction of a prism is
+Gρ ∬ (1/r − 1/√(r² + z²)) dA, which is the difference of the potentials of two triangular plates.
+It is exact for any position of the station, also where the triangle crosses its level.
+"""
+
+import math
+from typing import TypeAlias
+
+from ..compiled import kernel
+
+Corner: TypeAlias = tuple[float, float, float]
+
+
+@kernel()
+def _cross(a: Corner, b: Corner) -> Corner:
+    return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
+
+
+@kernel()
+def _dot(a: Corner, b: Corner) -> float:
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+
+
+@kernel()
+def _minus(a: Corner, b: Corner) -> Corner:
+    return a[0] - b[0], a[1] - b[1], a[2] - b[2]
+
+
+@kernel()
+def _edge_term(a: Corner, b: Corner, distances: float, normal: Corner) -> float:
+    edge = _minus(b, a)
+    length = math.sqrt(_dot(edge, edge))
+    # On the edge itself the logarithm is infinite, but its factor is zero.
+    gap = max(distances - length, 1e-16 * length)
+    return _dot(_cross(a, edge), normal) / length * math.log1p(2 * length / gap)
+
+
+@kernel()
+def plate_integral(a: Corner, b: Corner, c: Corner) -> float:
+    """∬ dA/R over a triangle, in metres: A is its area on the map and R the slant distance."""
+    normal = _cross(_minus(b, a), _minus(c, a))
+    if normal[2] == 0:
+        return 0.0
+    size = math.sqrt(_dot(normal, normal))
+    unit = normal[0] / size, normal[1] / size, normal[2] / size
+    ra, rb, rc = math.sqrt(_dot(a, a)), math.sqrt(_dot(b, b)), math.sqrt(_dot(c, c))
+    potential = (
+        _edge_term(a, b, ra + rb, unit)
+        + _edge_term(b, c, rb + rc, unit)
+        + _edge_term(c, a, rc + ra, unit)
+    )
+    offset = abs(_dot(a, unit))
+    if offset > 0:
+        # The solid angle, by the tangent of its half.
+        across = ra * rb * rc + ra * _dot(b, c) + rb * _dot(c, a) + rc * _dot(a, b)
+        potential -= 2 * offset * math.atan2(offset * size, across)
+    return potential * abs(unit[2])
+
+
+@kernel()
+def level_integral(a: Corner, b: Corner, c: Corner, level: float) -> float:
+    """``plate_integral`` of the triangle laid flat at a level."""
+    return plate_integral((a[0], a[1], level), (b[0], b[1], level), (c[0], c[1], level))
+
+
+@kernel()
+def prism_integral(a: Corner, b: Corner, c: Corner) -> float:
+    """∬ (1/r − 1/R) dA in metres; times Gρ it is the prism's terrain correction."""
+    if a[2] == 0 and b[2] == 0 and c[2] == 0:
+        return 0.0
+    return level_integral(a, b, c, 0.0) - plate_integral(a, b, c)
+
+
+@kernel()
+def _shore(a: Corner, b: Corner, level: float) -> Corner:
+    share = (level - a[2]) / (b[2] - a[2])
+    return a[0] + share * (b[0] - a[0]), a[1] + share * (b[1] - a[1]), level
+
+
+@kernel()
+def _flooded(a: Corner, b: Corner, c: Corner, level: float) -> float:
+    return plate_integral(a, b, c) - level_integral(a, b, c, level)
+
+
+@kernel()
+def water_integral(a: Corner, b: Corner, c: Corner, level: float) -> float:
+    """What the water over a triangle adds, to be multiplied by G and the water's density.
+
+    ``level`` is the water surface, from the station. The triangle is split at the shore, which
+    covers the four cases of Rupert (1988, section 2.2).
+    """
+    wet_a, wet_b, wet_c = a[2] < level, b[2] < level, c[2] < level
+    if wet_a == wet_b and wet_b == wet_c:
+        return _flooded(a, b, c, level) if wet_a else 0.0
+    # Bring the corner that is alone on its side of the shore to the front.
+    if wet_a == wet_c:
+        a, b = b, a
+    elif wet_a == wet_b:
+        a, c = c, a
+    on_ab, on_ac = _shore(a, b, level), _shore(a, c, level)
+    if a[2] < level:
+        return _flooded(a, on_ab, on_ac, level)
+    return _flooded(on_ab, b, c, level) + _flooded(on_ab, c, on_ac, level)
+
+
+@kernel(inline="always")
+def line_integral(distance_squared: float, rise: float) -> float:
+    """1/r − 1/√(r² + z²) for a vertical line mass, in a form that does not cancel."""
+    near, slant = math.sqrt(distance_squared), math.sqrt(distance_squared + rise * rise)
+    return rise * rise / (near * slant * (near + slant))
