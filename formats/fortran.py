@@ -46,13 +46,10 @@ class Descriptor:
             return " " * self.width
         if self.kind == "A":
             return str(value)[: self.width].ljust(self.width)
-        number = _exact(value)
         if self.kind == "I":
-            if number != number.to_integral_value():
-                raise FormatError(f"{value} is not a whole number, as {self} needs")
-            text = str(int(number))
+            text = str(value if type(value) is int else self._whole(value))
         else:
-            text = self._fixed(number) if self.kind == "F" else self._exponential(number)
+            text = self._fixed(value) if self.kind == "F" else self._exponential(_exact(value))
             if (not self.leading_zero or len(text) > self.width) and self.decimals:
                 text = re.sub(r"^(-?)0\.", r"\1.", text)
         return text.rjust(self.width) if len(text) <= self.width else "*" * self.width
@@ -88,8 +85,17 @@ class Descriptor:
             raise FormatError(f"{quoted(plain)} is not one number; the {self} columns are shifted")
         return parse_real(plain)
 
-    def _fixed(self, number: Decimal) -> str:
-        rounded = number.quantize(Decimal(1).scaleb(-self.decimals), context=_EXACT)
+    def _whole(self, value: int | float | Decimal | str) -> int:
+        number = _exact(value)
+        if number != number.to_integral_value():
+            raise FormatError(f"{value} is not a whole number, as {self} needs")
+        return int(number)
+
+    def _fixed(self, value: int | float | Decimal | str) -> str:
+        # Python's own formatting is exact too, but rounds a tie to even.
+        if isinstance(value, float) and abs(value) < 1e15 and value * 2**self.decimals % 1 != 0.5:
+            return f"{value:z#.{self.decimals}f}"
+        rounded = _exact(value).quantize(Decimal(1).scaleb(-self.decimals), context=_EXACT)
         return f"{rounded if rounded else rounded.copy_abs():f}" + ("" if self.decimals else ".")
 
     def _exponential(self, number: Decimal) -> str:
