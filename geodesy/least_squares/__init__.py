@@ -1,7 +1,14 @@
 """Sparse weighted least squares, with every standard error and no dense inverse."""
 
 from .adjustment import Adjustment, ChiSquareTest, OutlierTest
-from .differences import Control, Differences, NetworkAdjustment, ScaleError, adjust_differences
+from .differences import (
+    Control,
+    Differences,
+    NetworkAdjustment,
+    ScaleError,
+    adjust_differences,
+    check_network,
+)
 from .graph import connected_parts, index_stations, name_some, require_control, uncontrolled_parts
 from .normals import RankDeficiencyError
 from .solver import Solver, adjust, solve
@@ -18,6 +25,7 @@ __all__ = [
     "Solver",
     "adjust",
     "adjust_differences",
+    "check_network",
     "connected_parts",
     "index_stations",
     "name_some",

@@ -15,6 +15,6 @@ Design: TypeAlias = (
 
 def as_matrix(design: Design) -> Matrix:
     """A copy by rows, with repeated entries summed and explicit zeros kept."""
-    matrix = sparse.csr_array(design, dtype=np.float64, copy=True)
+    matrix: Matrix = sparse.csr_array(design).astype(np.float64)
     matrix.sum_duplicates()
     return matrix

@@ -68,7 +68,9 @@ def test_a_solver_follows_new_values_and_new_patterns():
     for shape, factor in [("grid", 1), ("grid", 3), ("tangle", 1)]:
         design, observed, weights = problem(shape, 200)
         root = np.sqrt(weights)
-        expected = np.linalg.lstsq(factor * design.toarray() * root[:, None], observed * root)[0]
+        dense = factor * design.toarray() * root[:, None]
+        lengths = np.linalg.norm(dense, axis=0)
+        expected = np.linalg.lstsq(dense / lengths, observed * root)[0] / lengths
         assert solver.solve(factor * design, observed, weights) == pytest.approx(expected)
 
 
@@ -129,6 +131,25 @@ def test_weighted_control_yields_and_fixed_control_does_not():
     )
 
 
+def test_noise_shrinks_a_free_scale_unless_it_is_estimated_without_bias():
+    random = np.random.default_rng(5)
+    truth = random.normal(0, 5, 300)
+    truth[:2] = 0, 10
+    start = random.integers(0, 300, 6000)
+    end = (start + random.integers(1, 300, 6000)) % 300
+    observed = (truth[end] - truth[start]) / 1.02 + random.normal(0, 0.05, 6000)
+    ties, known = network(300, start, end, observed, 0.05), control([0, 1], [0, 10])
+    usual = lsq.adjust_differences(ties, known, None)
+    unbiased = lsq.adjust_differences(ties, known, None, unbiased=True)
+    # With two fixed stations the answer is their difference over that of the free network.
+    free = np.linalg.lstsq(incidence(300, start, end).toarray(), observed)[0]
+    assert unbiased.scale == pytest.approx(10 / (free[1] - free[0]), rel=1e-10)
+    assert unbiased.values == pytest.approx((free - free[0]) * unbiased.scale, abs=1e-9)
+    assert unbiased.residuals == pytest.approx(unbiased.adjusted - unbiased.scale * observed)
+    assert abs(unbiased.scale - 1.02) < 3 * unbiased.scale_sigma < abs(usual.scale - 1.02)
+    assert usual.scale - unbiased.scale == pytest.approx(usual.scale_bias, rel=1e-6)
+
+
 @pytest.mark.parametrize("seed", range(6))
 def test_rank_deficiency_names_exactly_the_unknowns_adrift(seed):
     random = np.random.default_rng(seed)
@@ -187,7 +208,9 @@ def test_tests_of_a_mean_agree_with_the_textbook():
     assert (chi_square.lower, chi_square.upper) == pytest.approx(stats.chi2(19).interval(0.95))
     assert not chi_square.passed
     # For a mean, Pope's test is Grubbs', whose two-sided 5 % value for 20 readings is 2.708.
-    assert result.outlier_test().critical * np.sqrt(19 / 20) == pytest.approx(2.708, abs=0.004)
+    # His tables give each reading a twentieth of the 5 %.
+    critical = result.outlier_test(1 - (1 - 0.05 / 20) ** 20).critical
+    assert critical * np.sqrt(19 / 20) == pytest.approx(2.708, abs=5e-4)
     for prior in (False, True):
         assert np.flatnonzero(result.outlier_test(prior=prior).flagged).tolist() == [7]
 
