@@ -1,0 +1,22 @@
+"""Terrain corrections and the indirect effect from elevation grids.
+
+The cells next to a station are summed as prisms in closed form, the next few by quadrature, and
+the rest from a pyramid of blocks that hold the moments of the surface, so that the cost grows
+with the logarithm of the radius.
+"""
+
+from .lattice import GEOGRAPHIC, ElevationGrid, Lattice, transform
+from .terrain import IN_VOID, OFF_GRID, GridEffects, GridTerrain, StationHeight, Stations
+
+__all__ = [
+    "GEOGRAPHIC",
+    "IN_VOID",
+    "OFF_GRID",
+    "ElevationGrid",
+    "GridEffects",
+    "GridTerrain",
+    "Lattice",
+    "StationHeight",
+    "Stations",
+    "transform",
+]

@@ -1,0 +1,147 @@
+"""Every prism of a page in closed form, with the triangles on the rim cut along the circle."""
+
+import math
+
+import numpy as np
+
+from ...arrays import Floats, Indices, Singles
+from ...compiled import kernel
+from ..condensation import condensation_integral
+from ..prisms import Corner
+from .blocks import Station
+from .frames import View, part_of, span, view_from
+from .lanes import INNER, LEAN
+from .layout import (
+    AREA,
+    ATTRACTION,
+    COLUMN,
+    CONDENSATION,
+    FILLED_AREA,
+    GAP_CELL,
+    HALF_X,
+    HALF_Y,
+    LEVEL,
+    ROW,
+    TO_FILLED,
+    TO_GAP,
+    Physics,
+)
+from .triangles import Ring, bend_weight, centre_of, prism, ring_of, triangle_area
+from .walk import station_of
+
+_ROUNDNESS = 2e-5  # of the radius: how far a cut triangle may stand out of the circle
+_MOST_CORNERS = 2048  # more than a whole circle takes at that roundness
+
+
+@kernel(**INNER)
+def _bent(corner: Corner, station: Station) -> Corner:
+    x, y, height = corner
+    bend = station.bend * bend_weight(x * x + y * y, station.bend_radius)
+    return x, y, height - station.height + bend
+
+
+@kernel(**INNER)
+def _corner(polygon: Floats, index: int) -> Corner:
+    return polygon[index, 0], polygon[index, 1], polygon[index, 2]
+
+
+@kernel(**LEAN)
+def _cut_to_circle(polygon: Floats, spare: Floats, radius: float) -> int:
+    """Cut the outermost corner off a triangle along a tangent, until none is left outside."""
+    count = 3
+    while True:
+        x = y = 0.0
+        for k in range(count):
+            if polygon[k, 0] ** 2 + polygon[k, 1] ** 2 > x * x + y * y:
+                x, y = polygon[k, 0], polygon[k, 1]
+        distance = math.sqrt(x * x + y * y)
+        if distance <= radius * (1 + _ROUNDNESS):
+            return count
+        kept = 0
+        for k in range(count):
+            following = (k + 1) % count
+            here = (polygon[k, 0] * x + polygon[k, 1] * y) / distance - radius
+            there = (polygon[following, 0] * x + polygon[following, 1] * y) / distance - radius
+            if here <= 0:
+                for axis in range(3):
+                    spare[kept, axis] = polygon[k, axis]
+                kept += 1
+            if here * there < 0:
+                for axis in range(3):
+                    step = polygon[following, axis] - polygon[k, axis]
+                    spare[kept, axis] = polygon[k, axis] + step * here / (here - there)
+                kept += 1
+        count = kept
+        for k in range(count):
+            for axis in range(3):
+                polygon[k, axis] = spare[k, axis]
+
+
+@kernel(no_cpython_wrapper=True, no_cfunc_wrapper=True)
+def _add_cell(ring: Ring, station: Station, physics: Physics, room: Floats, sums: Floats) -> float:
+    """Add the part of a cell that is within the radius, and return its area."""
+    area, centre, polygon, lift = 0.0, centre_of(ring), room[0], station.height
+    for side in range(4):
+        for axis in range(3):
+            polygon[0, axis], polygon[1, axis] = centre[axis], ring[side][axis]
+            polygon[2, axis] = ring[(side + 1) & 3][axis]
+        for k in range(2, _cut_to_circle(polygon, room[1], station.radius)):
+            a, b, c = _corner(polygon, 0), _corner(polygon, k - 1), _corner(polygon, k)
+            area += triangle_area(a, b, c)
+            sums[ATTRACTION] += prism(a, b, c, station.height, physics)[0]
+            sums[CONDENSATION] += condensation_integral(
+                (a[0], a[1], a[2] + lift),
+                (b[0], b[1], b[2] + lift),
+                (c[0], c[1], c[2] + lift),
+                station.datum,
+                physics.water_level,
+            )
+    return area
+
+
+@kernel(**LEAN)
+def _cell_ring(cell: View, nodes: Singles, row: int, column: int, station: Station) -> Ring:
+    a, b, c, d = ring_of(
+        cell,
+        nodes[row, column] + 0.0,
+        nodes[row, column + 1] + 0.0,
+        nodes[row + 1, column] + 0.0,
+        nodes[row + 1, column + 1] + 0.0,
+    )
+    return _bent(a, station), _bent(b, station), _bent(c, station), _bent(d, station)
+
+
+@kernel()
+def sum_prisms(
+    frames: Floats,
+    links: Indices,
+    nodes: Singles,
+    states: Singles,
+    physics: Physics,
+    stations: Floats,
+    results: Floats,
+) -> None:
+    """Add one page's share of each station's sums to its row of ``results``."""
+    room = np.empty((2, _MOST_CORNERS, 3))
+    for index in range(len(stations)):
+        place = stations[index, 0], stations[index, 1], stations[index, 2]
+        station, sums = station_of(stations, index, physics), results[index]
+        for patch in range(len(links)):
+            if links[patch, LEVEL] != 1:
+                continue
+            view = view_from(frames, patch, place, physics.arc)
+            if not span(view, frames[patch, HALF_X], frames[patch, HALF_Y])[0] < station.radius**2:
+                continue
+            for k in range(32):
+                row, column = links[patch, ROW] + k // 8, links[patch, COLUMN] + k % 8
+                cell = part_of(view, (k % 8 - 3.5) / 2, (k // 8 - 1.5) / 2, 0.5)
+                state, squared = states[row, column], cell.x**2 + cell.y**2
+                if state == GAP_CELL:
+                    sums[TO_GAP] = min(sums[TO_GAP], squared)
+                if state > 0:
+                    sums[TO_FILLED] = min(sums[TO_FILLED], squared)
+                if state >= 0:
+                    ring = _cell_ring(cell, nodes, row, column, station)
+                    area = _add_cell(ring, station, physics, room, sums)
+                    sums[AREA] += area
+                    sums[FILLED_AREA] += area * state

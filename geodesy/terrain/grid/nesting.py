@@ -1,0 +1,120 @@
+"""Several grids as one surface, in which the finest grid that has a height there wins.
+
+Each grid lends its lattice to that surface for a ring of distances about a station: the finest
+one under the station first, and the coarsest out to the radius. No ground is counted twice or
+left out at a grid's edge, and the grids may be in different reference systems.
+"""
+
+import math
+import threading
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from ...arrays import Floats, Singles
+from .footing import sample_surface
+from .lattice import ElevationGrid, Lattice
+
+# A lattice hands over after so many cells of the coarser one, or sooner if it is much the finer.
+_HANDOVER_CELLS = 64
+_FEWEST_COARSE_CELLS = 6.5
+_MOST_FINE_CELLS = 1500
+_SAMPLED = 1024  # cells a side, read at once
+_OUTLINE = np.linspace(0, 1, 33)
+
+
+@dataclass(frozen=True)
+class Nested:
+    own: ElevationGrid
+    whole: ElevationGrid  # all the grids, on a widened copy of its lattice
+
+    @property
+    def cell(self) -> float:
+        return max(self.own.lattice.spacing)
+
+    def handover(self, coarser: "Nested") -> float:
+        """The distance in metres out to which this lattice is used."""
+        affordable = max(_FEWEST_COARSE_CELLS * coarser.cell, _MOST_FINE_CELLS * self.cell)
+        return min(_HANDOVER_CELLS * coarser.cell, affordable)
+
+
+def nest(grids: Sequence[ElevationGrid]) -> list[Nested]:
+    """The grids, finest first; of two alike, the one given first."""
+    if len(grids) == 1:
+        return [Nested(grids[0], grids[0])]
+    lock = threading.Lock()
+    ordered = sorted(grids, key=lambda grid: float(f"{math.prod(grid.lattice.spacing):.2g}"))
+    layers = [Nested(grid, grid) for grid in ordered]
+    for index, layer in enumerate(layers):
+        reach = math.inf if index == len(layers) - 1 else layer.handover(layers[-1])
+        lattice = _widened(layer.own.lattice, [grid.lattice for grid in ordered], reach)
+        read = partial(_read_all, ordered, lattice, lock)
+        layers[index] = replace(layer, whole=ElevationGrid(lattice, read))
+    return layers
+
+
+def sample(grid: ElevationGrid, u: Floats, v: Floats) -> Floats:
+    """The grid's surface at fractional columns and rows; NaN off the grid and in voids."""
+    heights = np.full(len(u), np.nan)
+    inside = np.flatnonzero(grid.lattice.holds(u, v))
+    square = (
+        v[inside].astype(int) // _SAMPLED * grid.lattice.columns + u[inside].astype(int) // _SAMPLED
+    )
+    order = np.argsort(square, kind="stable")
+    for members in np.split(inside[order], np.flatnonzero(np.diff(square[order])) + 1):
+        if len(members):
+            row, column = int(v[members].min()), int(u[members].min())
+            east, south, found = u[members] - column, v[members] - row, np.empty(len(members))
+            nodes = grid.window(row, column, int(south.max()) + 2, int(east.max()) + 2)
+            sample_surface(nodes, east, south, found)
+            heights[members] = found
+    return heights
+
+
+def _read_all(
+    grids: list[ElevationGrid], lattice: Lattice, lock: threading.Lock, rows: slice, columns: slice
+) -> Singles:
+    v, u = np.mgrid[rows, columns]
+    x, y = lattice.coordinates(u.ravel(), v.ravel())
+    heights = np.full(len(x), np.nan, np.float32)
+    with lock:
+        for grid in grids:
+            if len(missing := np.flatnonzero(np.isnan(heights))):
+                heights[missing] = sample(
+                    grid, *grid.lattice.indices(x[missing], y[missing], lattice.crs)
+                )
+    return heights.reshape(u.shape)
+
+
+def _widened(lattice: Lattice, others: list[Lattice], reach: float) -> Lattice:
+    """The lattice, grown over the other grids but by no more than ``reach`` metres."""
+    outlines = [lattice.indices(*_outline(other), other.crs) for other in others]
+    u, v = (np.concatenate(indices) for indices in zip(*outlines, strict=True))
+    along, across = lattice.spacing
+    left, right = _growth(u, lattice.columns, 2 * reach / along)
+    top, bottom = _growth(v, lattice.rows, 2 * reach / across)
+    if lattice.geographic:
+        spare = max(round(360 / lattice.x_step) - lattice.columns, 0)
+        left = min(left, spare // 2 if left + right > spare else spare)
+        right = min(right, spare - left)
+    x, y = lattice.coordinates(-left, -top)
+    return replace(
+        lattice,
+        x=float(x),
+        y=float(y),
+        rows=top + lattice.rows + bottom,
+        columns=left + lattice.columns + right,
+    )
+
+
+def _growth(indices: Floats, count: int, most: float) -> tuple[int, int]:
+    before, after = -np.nanmin(indices), np.nanmax(indices) - (count - 1)
+    return int(np.clip(before, 0, most)), int(np.clip(after, 0, most))
+
+
+def _outline(lattice: Lattice) -> tuple[Floats, Floats]:
+    """Points all over a grid: its edges alone would miss a pole that it holds."""
+    u, v = np.meshgrid(_OUTLINE * (lattice.columns - 1), _OUTLINE * (lattice.rows - 1))
+    return lattice.coordinates(u.ravel(), v.ravel())
