@@ -8,7 +8,7 @@ demo: $(VENV)/.runtime
 	$(BIN)/triter fixtures/rupert-1988/LOCAL.TST
 
 test: $(VENV)/.development
-	$(BIN)/python -m pytest -n auto --maxprocesses 4
+	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadgroup
 
 # mypy cannot follow an editable install, so it reads the namespace through links.
 lint: $(VENV)/.development

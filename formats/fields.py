@@ -73,6 +73,11 @@ def spell(value: Value, kind: str, like: str = "") -> str:
     )
 
 
+def padded(value: float, width: int, decimals: int) -> str:
+    """A column of a free-field line: right-aligned, never rounded, never touching the last."""
+    return (" " + spell(value, "F", like="0." + "0" * decimals)).rjust(width)
+
+
 def free_spans(line: str, start: int = 0) -> list[Span]:
     """Where the fields stand when blanks, tabs or one comma separate; ``,,`` is an empty field."""
     spans: list[Span] = []
@@ -146,14 +151,14 @@ def free_fields(
         cause = f"{len(spans)} values where {len(layout)} belong ({names})"
         raise text.error(cause, line, spans[len(layout)][0] + 1)
     end = len(content.rstrip())
-    padded = [*spans, *[(end, end)] * (len(layout) - len(spans))]
-    for (name, _), (start, stop) in list(zip(layout, padded, strict=True))[:required]:
+    spans = [*spans, *[(end, end)] * (len(layout) - len(spans))]
+    for (name, _), (start, stop) in list(zip(layout, spans, strict=True))[:required]:
         if start == stop:
             cause = f"the {name.replace('_', ' ')} is missing; this line holds {names}"
             raise text.error(cause, line, start + 1)
     return [
         free_field(text, line, name, kind, span)
-        for (name, kind), span in zip(layout, padded, strict=True)
+        for (name, kind), span in zip(layout, spans, strict=True)
     ]
 
 

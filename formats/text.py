@@ -186,6 +186,8 @@ def _split_trailer(body: bytes, name: str) -> tuple[bytes, bytes]:
     if end < 0:
         end = len(body.rstrip(b"\0")) if body.endswith(b"\0") else len(body)
     head, trailer = body[:end], body[end:]
+    if head.startswith(b"\x89") and b"\0" in trailer:
+        return body, b""  # the signatures of PNG and HDF5 hold a Ctrl-Z
     if b"\0" not in head and re.search(rb"[0-9A-Za-z]", trailer):
         cause = f"{len(trailer) - 1} bytes after the DOS end mark (Ctrl-Z) are not read"
         warn(f"{cause}; remove the mark if they are data", name, head.count(b"\n") + 1)

@@ -6,11 +6,14 @@ It is exact for any position of the station, also where the triangle crosses its
 """
 
 import math
-from typing import TypeAlias
+from typing import TypeAlias, TypeVar
+
+import numpy as np
 
 from ..compiled import kernel
 
 Corner: TypeAlias = tuple[float, float, float]
+Real = TypeVar("Real", float, np.float32)
 
 
 @kernel()
@@ -106,7 +109,8 @@ def water_integral(a: Corner, b: Corner, c: Corner, level: float) -> float:
 
 
 @kernel(inline="always")
-def line_integral(distance_squared: float, rise: float) -> float:
+def line_integral(distance_squared: Real, rise: Real) -> Real:
     """1/r − 1/√(r² + z²) for a vertical line mass, in a form that does not cancel."""
-    near, slant = math.sqrt(distance_squared), math.sqrt(distance_squared + rise * rise)
+    near: Real = np.sqrt(distance_squared)
+    slant: Real = np.sqrt(distance_squared + rise * rise)
     return rise * rise / (near * slant * (near + slant))

@@ -13,6 +13,7 @@ from .. import __version__
 from .errors import UsageError
 
 PLOT_FORMATS = ("png", "svg", "pdf")
+MAX_DENSITY = 25.0  # g/cm³; a larger number is in kg/m³
 
 
 class InputPath(str):
@@ -151,3 +152,17 @@ def count(text: str) -> int:
     if not (value := positive(text)).is_integer():
         raise argparse.ArgumentTypeError(f"{text} must be a whole number")
     return int(value)
+
+
+def density(text: str) -> float:
+    """The ``type`` of a density in g/cm³, zero included. Here a comma is always a decimal mark."""
+    value = number(text.replace(",", "."))
+    if cause := density_fault(value):
+        raise argparse.ArgumentTypeError(cause)
+    return value
+
+
+def density_fault(value: float) -> str | None:
+    if 0 <= value <= MAX_DENSITY:
+        return None
+    return f"{value:g} is not a density in g/cm3, such as 2.67 (2670 kg/m3)"

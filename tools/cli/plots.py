@@ -9,6 +9,7 @@ from collections.abc import Callable
 import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogFormatter
 
 _UNDATED: dict[str, dict[str, str | None]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
@@ -24,9 +25,20 @@ def render_plot(draw: Callable[[Figure], object], picture_format: str) -> bytes:
         matplotlib.rcParams["font.size"] = 9
         figure = Figure(figsize=(9, 6), dpi=130, layout="constrained")
         draw(figure)
+        _label_log_axes(figure)
         picture = io.BytesIO()
         figure.savefig(picture, format=picture_format, metadata=_UNDATED.get(picture_format))
     return picture.getvalue()
+
+
+def _label_log_axes(figure: Figure) -> None:
+    """Their own labels are TeX, which is switched off above."""
+    for axes in figure.axes:
+        for axis in (axes.xaxis, axes.yaxis):
+            if isinstance(axis.get_major_formatter(), LogFormatter):
+                low, high = sorted(axis.get_view_interval())
+                axis.set_major_formatter("{x:g}")
+                axis.set_minor_formatter("{x:g}" if 0 < high < 10 * low else "")
 
 
 def as_map(axes: Axes, latitude: float | None) -> None:

@@ -1,0 +1,312 @@
+"""The report (``.rel``) and the summary (``.cor``), after figures 3.2 and 3.3 of Moura (2010).
+
+A report is a header, one row a station and, optionally, one page a station; a summary is the
+rows alone. Any spacing is read, and one is written. Records are ``header``, ``station``, and for
+each page a ``page`` followed by a ``ring`` for each bar of its histograms.
+"""
+
+import datetime
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+from ..errors import quoted
+from ..fields import Field, free_field, free_fields, line_field, word_spans
+from ..fortran import Descriptor
+from ..records import Document, Record
+from ..text import Text
+
+TITLE = "TERRAIN CORRECTION FOR PROJECT"
+LABEL_WIDTH = 35  # with the colon
+
+_HEADER_LABELS = {
+    "date": "PROGRAM EXECUTED ON",
+    "report_file": "REPORT FILE CREATED",
+    "station_file": "STATION FILE USED",
+    "elevation_file": "IRREGULARLY SPACED ELEVATION FILE",
+    "summary_file": "CORRECTION SUMMARY FILE CREATED",
+    "rock_density": "ROCK DENSITY USED (gm/cc)",
+    "water_density": "WATER DENSITY USED (gm/cc)",
+    "options": "OTHER OPTIONS USED",
+}
+_PAGE_LABELS = {
+    "station": "STATION",
+    "lon": "LONGITUDE (degrees east)",
+    "lat": "LATITUDE (degrees north)",
+    "x": "X (m)",
+    "y": "Y (m)",
+    "height": "ELEVATION (m)",
+    "radius": "RADIUS (m)",
+    "grid_type": "LOCAL GRID TYPE",
+    "points": "ELEVATIONS USED",
+    "terrain_correction_mgal": "TERRAIN CORRECTION (mGal)",
+    "indirect_effect_m": "INDIRECT EFFECT (m)",
+    "failure": "NOT COMPUTED",
+}
+_HISTOGRAMS = {
+    "terrain_correction_mgal": ("ATTRACTION (mGal) AGAINST DISTANCE (m)", 3),
+    "indirect_effect_m": ("INDIRECT EFFECT LESS ITS PLATE TERM (m) AGAINST DISTANCE (m)", 7),
+}
+_NAMES = {label: name for name, label in (_HEADER_LABELS | _PAGE_LABELS).items()}
+_TEXT = ("date", "options", "station", "failure")
+_RESULTS = {
+    "terrain_correction_mgal": Descriptor("F", 9, 3),
+    "indirect_effect_m": Descriptor("F", 12, 7),
+}
+_RESULTS_WIDTH = sum(descriptor.width for descriptor in _RESULTS.values())
+_BAR = 40
+_LABELLED = re.compile(r"[\x00-\x20]*([A-Z][A-Za-z ()/]*?)[. ]*:")
+_RING = re.compile(r"\s*(\S+)\s+TO\s+(\S+)\s+(\S+)\s+\|")
+_CONTROL = re.compile(r"[\x01-\x08\x0b-\x1f]")
+
+
+@dataclass(frozen=True)
+class ReportHeader:
+    """Densities are in g/cm³; ``options`` holds whatever else it takes to repeat the run."""
+
+    project: str
+    date: datetime.date
+    report_file: str
+    station_file: str
+    elevation_files: Sequence[str]
+    summary_file: str
+    rock_density: float
+    water_density: float
+    options: str = ""
+    geographic: bool = True
+
+
+@dataclass(frozen=True)
+class ReportRow:
+    """Degrees east and north if ``geographic``, else metres. None is a result left blank."""
+
+    station: str
+    x: float
+    y: float
+    height: float
+    terrain_correction_mgal: float | None
+    indirect_effect_m: float | None
+    geographic: bool = True
+
+
+@dataclass(frozen=True)
+class Histogram:
+    """``quantity`` is the name of a result; the rings divide the radius equally."""
+
+    quantity: str
+    rings: Sequence[float]
+
+
+@dataclass(frozen=True)
+class Page:
+    row: ReportRow
+    radius: float
+    points: int
+    grid_type: int = 0
+    histograms: Sequence[Histogram] = ()
+    failure: str = ""
+
+
+def _number(value: float | None, width: int, decimals: int) -> str:
+    """A column that widens instead of overflowing, and always starts with a blank."""
+    digits = "" if value is None else Descriptor("F", 40, decimals).write(value).lstrip()
+    return f" {digits}".rjust(width)
+
+
+def _labelled(name: str, value: str) -> str:
+    label = _HEADER_LABELS.get(name) or _PAGE_LABELS[name]
+    return f"{label.ljust(LABEL_WIDTH - 1, '.')}:{_one_line(value)}"
+
+
+def _one_line(text: str) -> str:
+    return re.sub(r"[\x00-\x1f]", " ", text)
+
+
+def header_lines(header: ReportHeader) -> Iterator[str]:
+    date = header.date
+    yield from (f"{TITLE} {_one_line(header.project)}", "")
+    yield _labelled("date", f"{date.day:2d}/{date.month:2d}/{date.year:4d}")
+    yield _labelled("report_file", header.report_file)
+    yield _labelled("station_file", header.station_file)
+    yield from (_labelled("elevation_file", name) for name in header.elevation_files or [""])
+    summary = _labelled("summary_file", header.summary_file)
+    if not header.geographic:  # as figure 3.2 spells it
+        summary = summary.replace("SUMMARY FILE CREATED", "SUMARY FILE CREATED.", 1)
+    yield from (summary, "")
+    for name in ("rock_density", "water_density"):
+        density: float = getattr(header, name)
+        exact = round(density, 3) == density
+        yield _labelled(name, _number(density, 9, 3) if exact else f"    {density!r}")
+    if header.options:
+        yield _labelled("options", header.options)
+
+
+def row_line(row: ReportRow) -> str:
+    width, decimals = (12, 6) if row.geographic else (10, 0)
+    numbers = [_number(row.x, width, decimals), _number(row.y, width, decimals)]
+    numbers.append(_number(row.height, 10, 3))
+    numbers += [_number(getattr(row, name), d.width, d.decimals) for name, d in _RESULTS.items()]
+    return f"{''.join(numbers)} {_one_line(row.station)}"
+
+
+def page_lines(page: Page) -> Iterator[str]:
+    row = page.row
+    yield _labelled("station", row.station)
+    east, north, decimals = ("lon", "lat", 6) if row.geographic else ("x", "y", 2)
+    values = {east: (row.x, decimals), north: (row.y, decimals)}
+    values |= {"height": (row.height, 3), "radius": (page.radius, 1)}
+    yield from (_labelled(name, _number(v, 12, places)) for name, (v, places) in values.items())
+    yield _labelled("grid_type", f"{page.grid_type:12d}")
+    yield _labelled("points", f"{page.points:12d}")
+    if page.failure:
+        yield _labelled("failure", page.failure)
+        return
+    for name, descriptor in _RESULTS.items():
+        yield _labelled(name, _number(getattr(row, name), 12, descriptor.decimals))
+    for histogram in page.histograms:
+        yield ""
+        yield from _histogram_lines(histogram, page.radius)
+
+
+def _histogram_lines(histogram: Histogram, radius: float) -> Iterator[str]:
+    title, decimals = _HISTOGRAMS[histogram.quantity]
+    yield title
+    width, largest = radius / len(histogram.rings), max(map(abs, histogram.rings))
+    reached = max((k + 1 for k, value in enumerate(histogram.rings) if value), default=1)
+    for k, value in enumerate(histogram.rings[:reached]):
+        bar = ("*" if value > 0 else "-") * (round(_BAR * abs(value) / largest) if largest else 0)
+        yield f"{k * width:8.0f} TO {(k + 1) * width:7.0f}{_number(value, 12, decimals)} |{bar}"
+
+
+def report_lines(
+    header: ReportHeader, rows: Iterable[ReportRow], pages: Iterable[Page] = ()
+) -> Iterator[str]:
+    yield from (*header_lines(header), "")
+    yield from map(row_line, rows)
+    for page in pages:
+        yield from ("", "", *page_lines(page))
+
+
+class CorrectionsFile(Document):
+    """A ``.cor`` file. A ``station`` record has the fields of ReportRow."""
+
+    def parse(self, text: Text) -> Iterator[Record]:
+        if not any(text.numbered()):
+            raise text.error("the file is empty")
+        return (_row(text, number) for number, _ in text.numbered())
+
+    @property
+    def rows(self) -> list[ReportRow]:
+        return [_typed_row(self.text, record) for record in self.of_kind("station")]
+
+    @classmethod
+    def from_rows(cls, rows: Iterable[ReportRow]) -> Self:
+        return cls(Text.from_lines(map(row_line, rows)))
+
+
+class ReportFile(CorrectionsFile):
+    """A ``.rel`` file. Further elevation files are the fields ``elevation_file_2`` and so on."""
+
+    def parse(self, text: Text) -> Iterator[Record]:
+        lines = text.numbered()
+        # Printer codes may stand before the title, on its line or on one of their own.
+        number, line = next(
+            ((n, s) for n, s in lines if TITLE in s or not _CONTROL.search(s)), (1, "")
+        )
+        if TITLE not in line:
+            raise text.error(f"not a TRITER report, which starts with {TITLE}", number)
+        kind, quantity = "header", ""
+        fields = [line_field(text, number, "project", line.index(TITLE) + len(TITLE))]
+        for number, line in lines:
+            label = _LABELLED.match(line)
+            name = _NAMES.get(label[1].replace("SUMARY", "SUMMARY")) if label else None
+            if fields and (name is None or name == "station"):
+                yield _checked(text, Record(kind, fields))
+                fields = []
+            if label and name:
+                kind = "page" if name == "station" else kind
+                fields.append(_labelled_field(text, number, name, label.end(), fields))
+            elif titled := [q for q, (title, _) in _HISTOGRAMS.items() if title == line.strip()]:
+                quantity = titled[0]
+            elif quantity and (ring := _RING.match(line)):
+                layout = (("from_m", "F"), ("to_m", "F"), (quantity, "F"))
+                yield Record(
+                    "ring", free_fields(text, number, layout, [*map(ring.span, (1, 2, 3))])
+                )
+            elif len(line.split()) > 2 or not _CONTROL.search(line):
+                yield _row(text, number)
+        if fields:
+            yield _checked(text, Record(kind, fields))
+
+    @property
+    def header(self) -> ReportHeader:
+        record = self.records[0]
+        date = re.fullmatch(r"(\d+)/ *(\d+)/ *(\d+)", record.string("date"))
+        try:
+            day, month, year = map(int, date.groups() if date else ())
+            executed = datetime.date(year + 1900 * (year < 100), month, day)
+        except (ValueError, OverflowError):
+            cause = f"{quoted(record.string('date'))} is not a date as day/month/year"
+            raise self.text.error(cause, record.fields["date"].line) from None
+        elevations = [record.string(name) for name in record if name.startswith("elevation_file")]
+        return ReportHeader(
+            *(record.string("project"), executed, record.string("report_file")),
+            *(record.string("station_file"), tuple(filter(None, elevations))),
+            *(record.string("summary_file"), record.real("rock_density")),
+            *(record.real("water_density"), str(record.get("options", ""))),
+            geographic=any(row.geographic for row in self.rows),
+        )
+
+    @classmethod
+    def from_results(
+        cls, header: ReportHeader, rows: Iterable[ReportRow], pages: Iterable[Page] = ()
+    ) -> Self:
+        return cls(Text.from_lines(report_lines(header, rows, pages)))
+
+
+def _labelled_field(text: Text, number: int, name: str, start: int, earlier: list[Field]) -> Field:
+    field = line_field(text, number, name, start)
+    if name not in _TEXT and not name.endswith("_file"):
+        if not field.value:
+            raise text.error(f"the {name.replace('_', ' ')} is missing", number)
+        kind = "I" if name in ("grid_type", "points") else "F"
+        field = free_field(text, number, name, kind, (field.start, field.stop))
+    repeats = sum(other.name.rstrip("_0123456789") == name for other in earlier)
+    return replace(field, name=f"{name}_{repeats + 1}") if repeats else field
+
+
+def _checked(text: Text, record: Record) -> Record:
+    for name, label in _HEADER_LABELS.items():
+        if record.kind == "header" and name not in record and name != "options":
+            raise text.error(f"the report's header has no line {label}", record.line)
+    return record
+
+
+def _row(text: Text, number: int) -> Record:
+    line = text.lines[number - 1]
+    spans = word_spans(line)
+    fields = free_fields(text, number, (("x", "F"), ("y", "F"), ("height", "F")), spans[:3])
+    start = spans[2][1]
+    if line[start : start + _RESULTS_WIDTH + 1] == " " * (_RESULTS_WIDTH + 1):
+        for name, descriptor in _RESULTS.items():
+            fields.append(
+                Field(name, "F", None, number, start, start + descriptor.width, descriptor)
+            )
+            start += descriptor.width
+    else:
+        fields += free_fields(text, number, [(name, "F") for name in _RESULTS], spans[3:5])
+        start = spans[4][1]
+    for field in fields:
+        if field.value is not None and "." not in line[field.start : field.stop]:
+            cause = f"{field.name} has no decimal point, so this is no row of a TRITER report"
+            raise text.error(cause, number, field.start + 1)
+    return Record("station", [*fields, line_field(text, number, "station", start + 1)])
+
+
+def _typed_row(text: Text, record: Record) -> ReportRow:
+    correction, indirect = (None if record[n] is None else record.real(n) for n in _RESULTS)
+    x = record.fields["x"]
+    geographic = not text.lines[x.line - 1][x.start : x.stop].endswith(".")
+    position = record.real("x"), record.real("y"), record.real("height")
+    return ReportRow(record.string("station"), *position, correction, indirect, geographic)

@@ -1,0 +1,209 @@
+"""The sum over a station's triangles: prisms, line masses and the indirect effect, by ring.
+
+A triangle that is small for its distance is integrated by a three-point rule, in single
+precision so that eight go through the processor at once. It then differs from the closed form
+by about a millionth of its own effect. All other triangles get the closed form.
+"""
+
+import math
+from typing import TypeAlias
+
+import numpy as np
+from numpy import float32 as single
+
+from ...arrays import Floats, Indices, Singles
+from ...compiled import kernel
+from ..condensation import condensation_integral
+from ..model import RINGS
+from ..prisms import Corner, line_integral, prism_integral, water_integral
+
+# Rupert (1988, section 2.2): a triangle beyond this distance and under this area is a line mass.
+LINE_MASS_DISTANCE = 15_000.0  # m
+LINE_MASS_AREA = 500_000.0  # m²
+
+_FINENESS = 1 / 8  # longest side over distance
+_BATCH = 256
+# A batch is rows of _BATCH values in one array: fixed offsets let the compiler vectorise.
+_X, _Y, _Z, _DISTANCE, _AREA, _SPREAD, _ROCK, _WATER, _GEOID, _ROWS = (
+    row * _BATCH for row in (0, 3, 6, 9, 10, 11, 12, 13, 14, 15)
+)
+# The spread is how far from the centre towards the corners the three points lie.
+_LINE, _RULE, _EXACT = single(0), single(0.5), single(-1)
+_ZERO, _THIRD = single(0), single(1 / 3)
+
+_Three: TypeAlias = tuple[single, single, single]
+
+
+@kernel(inline="always")
+def _corners(batch: Singles, row: int, i: int) -> _Three:
+    return batch[row + i], batch[row + _BATCH + i], batch[row + 2 * _BATCH + i]
+
+
+@kernel()
+def _points(corners: _Three, spread: single) -> _Three:
+    a, b, c = corners
+    centre = (a + b + c) * ((single(1) - spread) * _THIRD)
+    return centre + spread * a, centre + spread * b, centre + spread * c
+
+
+@kernel()
+def _squared_distances(east: _Three, north: _Three, spread: single) -> _Three:
+    x, y = _points(east, spread), _points(north, spread)
+    return x[0] * x[0] + y[0] * y[0], x[1] * x[1] + y[1] * y[1], x[2] * x[2] + y[2] * y[2]
+
+
+@kernel(inline="always")
+def _mean_line(r2: _Three, up: _Three) -> single:
+    first, second = line_integral(r2[0], up[0]), line_integral(r2[1], up[1])
+    return (first + second + line_integral(r2[2], up[2])) * _THIRD
+
+
+@kernel(fastmath={"contract"})
+def _rock(batch: Singles, height: single, floor: single) -> None:
+    """Distance, area, spread, rock integral and series indirect effect of each triangle."""
+    here = max(height, floor)
+    for i in range(_BATCH):
+        x, y, z = _corners(batch, _X, i), _corners(batch, _Y, i), _corners(batch, _Z, i)
+        ux, uy, uz = x[1] - x[0], y[1] - y[0], z[1] - z[0]
+        vx, vy, vz = x[2] - x[0], y[2] - y[0], z[2] - z[0]
+        wx, wy, wz = vx - ux, vy - uy, vz - uz
+        longest = max(ux * ux + uy * uy + uz * uz, vx * vx + vy * vy + vz * vz)
+        longest = max(longest, wx * wx + wy * wy + wz * wz)
+        area = abs(ux * vy - uy * vx) * single(0.5)
+        distance2 = _squared_distances(x, y, _LINE)[0]
+        distance = np.sqrt(distance2)
+        is_line = (distance > single(LINE_MASS_DISTANCE)) & (area < single(LINE_MASS_AREA))
+        spread = _RULE if longest < single(_FINENESS**2) * distance2 else _EXACT
+        spread = _LINE if is_line else spread
+        batch[_ROCK + i] = _mean_line(_squared_distances(x, y, spread), _points(z, spread)) * area
+        mean = max(_points(z, _LINE)[0] + height, floor)
+        cubes = (here - mean) * (here * here + here * mean + mean * mean)
+        batch[_GEOID + i] = cubes / (single(6) * distance * distance2) * area  # Moura 2.1
+        batch[_DISTANCE + i], batch[_AREA + i], batch[_SPREAD + i] = distance, area, spread
+
+
+@kernel(fastmath={"contract"})
+def _water(batch: Singles, level: single) -> None:
+    """The water over triangles that are wholly under it; those on the shore are marked exact."""
+    for i in range(_BATCH):
+        spread, z = batch[_SPREAD + i], _corners(batch, _Z, i)
+        r2 = _squared_distances(_corners(batch, _X, i), _corners(batch, _Y, i), spread)
+        flooded = _mean_line(r2, (level, level, level)) * batch[_AREA + i] - batch[_ROCK + i]
+        batch[_WATER + i] = flooded if _points(z, _LINE)[0] < level else _ZERO
+        shore = (min(z[0], min(z[1], z[2])) < level) & (max(z[0], max(z[1], z[2])) > level)
+        batch[_SPREAD + i] = _EXACT if shore & (spread == _RULE) else spread
+
+
+@kernel(inline="always")
+def _column_change(distance2: single, there: single, here: single) -> single:
+    """F(h) − F(h_P), with asinh − asinh as the series of 2 atanh u; NaN where u is too large."""
+    slants = np.sqrt(distance2 + there * there) + np.sqrt(distance2 + here * here)
+    u = (there - here) / slants
+    t = u * u
+    tail = single(2 / 9) + t * (single(2 / 11) + t * (single(2 / 13) + t * single(2 / 15)))
+    series = single(2) + t * (single(2 / 3) + t * (single(2 / 5) + t * (single(2 / 7) + t * tail)))
+    change = u * series - (there - here) / np.sqrt(distance2)
+    return single(change) if t < single(0.16) else single(np.nan)
+
+
+@kernel(fastmath={"contract"})
+def _condensation(batch: Singles, height: single, floor: single) -> None:
+    """The closed form of the indirect effect; NaN for a triangle that needs to be subdivided."""
+    here = max(height, floor)
+    for i in range(_BATCH):
+        r2 = _squared_distances(_corners(batch, _X, i), _corners(batch, _Y, i), _RULE)
+        z = _points(_corners(batch, _Z, i), _RULE)
+        change = (
+            _column_change(r2[0], max(z[0] + height, floor), here)
+            + _column_change(r2[1], max(z[1] + height, floor), here)
+            + _column_change(r2[2], max(z[2] + height, floor), here)
+        )
+        batch[_GEOID + i] = change * batch[_AREA + i] * _THIRD
+
+
+@kernel()
+def _gather(batch: Singles, corners: Singles, triangles: Indices) -> None:
+    for i in range(len(triangles)):
+        for k in range(3):
+            v, place = np.uint32(triangles[i, k]), k * _BATCH + i
+            batch[_X + place], batch[_Y + place] = corners[v, 0], corners[v, 1]
+            batch[_Z + place] = corners[v, 2]
+
+
+@kernel()
+def _whole_triangle(
+    a: Corner, b: Corner, c: Corner, height: float, water_level: float, closed_form: bool
+) -> tuple[float, float, float]:
+    """Rock, water and geoid integrals by the scalar kernels; the corners hold heights."""
+    area = abs((b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0])) / 2
+    if area == 0:
+        return 0.0, 0.0, 0.0
+    floor = max(water_level, 0.0)
+    here = max(height, floor)
+    if closed_form:
+        geoid = condensation_integral(a, b, c, here, floor)
+    else:
+        distance = math.hypot(a[0] + b[0] + c[0], a[1] + b[1] + c[1]) / 3
+        geoid = (here**3 - max((a[2] + b[2] + c[2]) / 3, floor) ** 3) * area / (6 * distance**3)
+    a, b, c = (a[0], a[1], a[2] - height), (b[0], b[1], b[2] - height), (c[0], c[1], c[2] - height)
+    return prism_integral(a, b, c), water_integral(a, b, c, water_level - height), geoid
+
+
+@kernel(inline="always")
+def _corner(vertices: Floats, v: int) -> Corner:
+    return vertices[v, 0], vertices[v, 1], vertices[v, 2]
+
+
+@kernel()
+def sum_triangles(
+    vertices: Floats,
+    triangles: Indices,
+    radius: float,
+    water_level: float,
+    water_share: float,
+    closed_form: bool,
+    rings: Floats,
+) -> float:
+    """Add each triangle to the ring of its centre, and return the whole area.
+
+    ``rings[0]`` times Gρ is the correction and ``rings[1]`` times Gρ/γ the indirect effect less
+    its plate term. The last vertex is the station; ``water_share`` is water over rock density.
+    """
+    height, wet = vertices[-1, 2], False
+    corners = np.empty((len(vertices), 4), single)
+    for v in range(len(vertices)):
+        corners[v, 0], corners[v, 1] = vertices[v, 0], vertices[v, 1]
+        corners[v, 2] = vertices[v, 2] - height
+        wet |= vertices[v, 2] < water_level
+    batch, floor, per_metre = np.zeros(_ROWS, single), max(water_level, 0.0), RINGS / radius
+    # Neighbours in the list are mostly in one ring, so each run is summed before it is stored.
+    ring, run_attraction, run_geoid, area = 0, 0.0, 0.0, 0.0
+    for start in range(0, len(triangles), _BATCH):
+        some = triangles[start : start + _BATCH]
+        _gather(batch, corners, some)
+        _rock(batch, single(height), single(floor))
+        if wet:
+            _water(batch, single(water_level - height))
+        if closed_form:
+            _condensation(batch, single(height), single(floor))
+        for i in range(len(some)):
+            rock, water = np.float64(batch[_ROCK + i]), np.float64(batch[_WATER + i])
+            geoid = np.float64(batch[_GEOID + i])
+            if batch[_SPREAD + i] == _EXACT or math.isnan(geoid):
+                a, b = _corner(vertices, some[i, 0]), _corner(vertices, some[i, 1])
+                c = _corner(vertices, some[i, 2])
+                whole = _whole_triangle(a, b, c, height, water_level, closed_form)
+                geoid = np.float64(whole[2])
+                if batch[_SPREAD + i] == _EXACT:
+                    rock, water = np.float64(whole[0]), np.float64(whole[1])
+            this = min(int(batch[_DISTANCE + i] * per_metre), RINGS - 1)
+            if this != ring:
+                rings[0, ring] += run_attraction
+                rings[1, ring] += run_geoid
+                ring, run_attraction, run_geoid = this, 0.0, 0.0
+            run_attraction += rock + water_share * water
+            run_geoid += geoid
+            area += batch[_AREA + i]
+    rings[0, ring] += run_attraction
+    rings[1, ring] += run_geoid
+    return area

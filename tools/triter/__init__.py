@@ -1,0 +1,23 @@
+"""``triter``: terrain corrections and the indirect effect."""
+
+from argparse import Namespace
+from collections.abc import Sequence
+
+from ..cli import Job, Result, run
+from .parser import build_parser
+
+__all__ = ["build_parser", "compute", "main"]
+
+
+def compute(options: Namespace, job: Job) -> Result | None:
+    from .defaults import apply_defaults
+
+    if not apply_defaults(options, job):
+        return None
+    from .survey import run_survey
+
+    return run_survey(options, job)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    return run(build_parser(), compute, argv)

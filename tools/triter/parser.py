@@ -1,0 +1,179 @@
+"""The command line of ``triter``."""
+
+import shlex
+from argparse import ArgumentParser, BooleanOptionalAction, Namespace
+
+from ...geodesy.constants import GRAVITATIONAL_CONSTANT
+from ..cli import (
+    InputPath,
+    OutputPath,
+    add_corrected_option,
+    add_output_options,
+    add_threads_option,
+    density,
+    make_parser,
+    non_negative,
+    number,
+    positive,
+)
+
+DESCRIPTION = """
+Compute the terrain correction of each gravity station, and the indirect effect of Helmert's
+condensation on the geoid, as TRITER (Rupert 1988) and its successor (Moura 2010) did.
+
+STATIONS is a 1988 station file (west longitude positive, local grids), a 2010 .dat file or a
+table with station, lon, lat (or x, y), height and radius_m. ELEVATIONS holds points, three
+numbers a line in the order and units of the station file, or a table.
+
+With no STATIONS, triter shows the 1988 menu. A DEFAULT.CFG in the current folder supplies the
+densities and printer codes, as it did then.
+"""
+
+# The options that change a result. A report lists those in use, so that it can be rerun.
+RECORDED_OPTIONS = (
+    "--dialect",
+    "--projected",
+    "--radius",
+    "--inner-radius",
+    "--duplicates",
+    "--water-level",
+    "--gravitational-constant",
+    "--latitude",
+    "--corrected",
+)
+
+
+def build_parser() -> ArgumentParser:
+    parser = make_parser(
+        "triter",
+        "terrain corrections and the indirect effect",
+        DESCRIPTION,
+        [
+            "triter STATION.TST TERRAIN.TST -o JOB.REL --corrections JOB.COR",
+            "triter stations.csv points.xyz --radius 12000 --format csv --plot map.png",
+        ],
+    )
+    parser.add_argument(
+        "stations", nargs="?", type=InputPath, metavar="STATIONS", help="the station file, or -"
+    )
+    parser.add_argument(
+        "elevations",
+        nargs="*",
+        type=InputPath,
+        metavar="ELEVATIONS",
+        help="elevation files; not needed where every station has a local grid",
+    )
+    _add_input_options(parser)
+    _add_model_options(parser)
+    _add_report_options(parser)
+    return parser
+
+
+def _add_input_options(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("input")
+    group.add_argument(
+        "--dialect",
+        choices=("1988", "2010", "table"),
+        help="the layout of STATIONS (default: recognised from its content)",
+    )
+    group.add_argument(
+        "--projected",
+        action="store_true",
+        help="positions are x and y in metres, where a 2010 file or a table leaves that open",
+    )
+    config = group.add_mutually_exclusive_group()
+    config.add_argument(
+        "--config",
+        metavar="FILE",
+        help="read this in place of DEFAULT.CFG; without STATIONS, run the job that it names",
+    )
+    config.add_argument("--no-config", action="store_true", help="do not read DEFAULT.CFG")
+    group.add_argument(
+        "--duplicates",
+        choices=("refuse", "mean"),
+        default="refuse",
+        help="what to do when points at one position differ in height (default: refuse)",
+    )
+
+
+def _add_model_options(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("model")
+    group.add_argument(
+        "--radius", type=positive, metavar="M", help="radius in metres, in place of the file's"
+    )
+    group.add_argument(
+        "--inner-radius",
+        type=non_negative,
+        metavar="M",
+        help="leave out points this near the station (default: 0.1)",
+    )
+    group.add_argument(
+        "--density",
+        "--rock-density",
+        type=density,
+        metavar="G/CM3",
+        help="rock density (default: 2.67)",
+    )
+    group.add_argument(
+        "--water-density",
+        type=density,
+        metavar="G/CM3",
+        help="water density (default: 1.03); 0 for dry land below sea level",
+    )
+    group.add_argument(
+        "--water-level",
+        type=number,
+        default=0.0,
+        metavar="M",
+        help="ground below this height is under water (default: 0)",
+    )
+    group.add_argument(
+        "--gravitational-constant",
+        type=positive,
+        default=GRAVITATIONAL_CONSTANT,
+        metavar="G",
+        help="in SI units (default: %(default)s)",
+    )
+    group.add_argument(
+        "--latitude",
+        type=number,
+        default=45.0,
+        metavar="DEG",
+        help="for normal gravity where positions are projected (default: 45)",
+    )
+    add_corrected_option(group, "the indirect effect in closed form")
+    add_threads_option(group)
+
+
+def _add_report_options(parser: ArgumentParser) -> None:
+    group = add_output_options(parser, ("stations", "rings"), "maps of both results")
+    group.add_argument(
+        "--corrections", type=OutputPath, metavar="FILE", help="also write the .cor summary"
+    )
+    group.add_argument(
+        "--project", metavar="NAME", help="the report's title (default: the station file's name)"
+    )
+    group.add_argument(
+        "--histograms",
+        action=BooleanOptionalAction,
+        help="a page a station with both results against distance "
+        "(default: for a 1988 file, with the attraction alone)",
+    )
+    group.add_argument(
+        "--printer-codes",
+        action=BooleanOptionalAction,
+        help="put printer codes in the report (default: if a configuration gives them "
+        "and the report goes to a file)",
+    )
+
+
+def recorded_options(options: Namespace) -> str:
+    """Those of RECORDED_OPTIONS that differ from their defaults, as a shell would take them."""
+    parser, words = build_parser(), []
+    for flag in RECORDED_OPTIONS:
+        name = flag[2:].replace("-", "_")
+        value = getattr(options, name)
+        if value != parser.get_default(name):
+            text = repr(value).removesuffix(".0") if isinstance(value, float) else str(value)
+            words += [flag] if value is True else [flag, text]
+    return shlex.join(words)
