@@ -1,0 +1,200 @@
+"""The command line of deflect."""
+
+from argparse import ArgumentParser, ArgumentTypeError
+from typing import TYPE_CHECKING, TypeAlias
+
+from ...geodesy.ellipsoid import GRS80, Ellipsoid, named_ellipsoid
+from ...geodesy.errors import GeodesyError
+from ..cli import InputPath, add_output_options, make_parser, number, positive
+
+if TYPE_CHECKING:
+    from argparse import _SubParsersAction
+
+Commands: TypeAlias = "_SubParsersAction[ArgumentParser]"
+
+DESCRIPTION = """
+    Deflections of the vertical from astronomical observations, the geoid from deflections, and
+    deflections between stations with the help of gravity.
+
+    Angles are signed, north and east positive, in decimal degrees or as 23 30 15.2 S. The
+    components xi and eta are arc seconds, positive where the astronomical zenith lies north and
+    east of the ellipsoid's normal.
+"""
+ASTRO = """
+    The deflection at each station of a table station,lat,lon,astro_lat,astro_lon.
+
+    A column astro_azimuth (from the north) gives the Laplace azimuth, and with zenith (the zenith
+    distance of the sight) its full form. Columns pole_x and pole_y, in arc seconds, reduce each
+    station to the conventional pole.
+"""
+LEVEL = """
+    Geoid heights from deflections. POINTS has station,lat,lon and either xi_arcsec,eta_arcsec or
+    astro_lat,astro_lon. The stations form a profile in the order of their rows, unless LINES or
+    --triangulate makes them a network, which is adjusted by least squares.
+"""
+INTERPOLATE = """
+    The deflection at points without astronomy: the gravimetric deflection of the near zone, plus
+    the far zone's part interpolated from the stations where both are known.
+
+    OBSERVED is a table as for deflect level. The gravimetric deflections are its columns
+    gravimetric_xi and gravimetric_eta, or come in further tables such as stokes writes, matched by
+    station. Every station without an observed deflection is a point to interpolate at, unless
+    --points names them.
+"""
+EXAMPLES = {
+    "astro": "deflect astro stations.csv --plumb-line --format csv -o observed.csv",
+    "level": "deflect level observed.csv --triangulate --start A=-12.3 --plot geoid.png",
+    "interpolate": "deflect interpolate observed.csv stokes.csv --plot arrows.png",
+}
+
+
+def build_parser() -> ArgumentParser:
+    summary = "deflections of the vertical, and the geoid that they give"
+    parser = make_parser("deflect", summary, DESCRIPTION, list(EXAMPLES.values()))
+    commands = parser.add_subparsers(dest="command", required=True, title="commands")
+    _add_astro(commands)
+    _add_level(commands)
+    _add_interpolate(commands)
+    return parser
+
+
+def _add_astro(commands: Commands) -> None:
+    summary = "deflections and Laplace azimuths from astronomical positions"
+    parser = make_parser("astro", summary, ASTRO, [EXAMPLES["astro"]], commands)
+    parser.add_argument("stations", type=InputPath, metavar="POINTS", help="the observations")
+    parser.add_argument(
+        "--plumb-line",
+        action="store_true",
+        help="reduce to the geoid along the curved plumb line, from the column height and, if "
+        "there, the anomaly's gradient_north and gradient_east in mGal/km",
+    )
+    parser.add_argument(
+        "--polar-motion",
+        type=_pole,
+        metavar="X/Y",
+        help="reduce all stations from this position of the pole, in arc seconds",
+    )
+    parser.add_argument(
+        "--ellipsoid",
+        type=_ellipsoid,
+        metavar="NAME",
+        help="the ellipsoid of lat and lon, to be named in the summary",
+    )
+    _add_limit(parser)
+    add_output_options(parser, ["stations"], "the deflections as arrows")
+
+
+def _add_level(commands: Commands) -> None:
+    summary = "geoid heights along a profile or over a network"
+    parser = make_parser("level", summary, LEVEL, [EXAMPLES["level"]], commands)
+    parser.add_argument("stations", type=InputPath, metavar="POINTS", help="the deflections")
+    parser.add_argument(
+        "lines", nargs="?", type=InputPath, metavar="LINES", help="the network, as a table from,to"
+    )
+    parser.add_argument(
+        "--triangulate", action="store_true", help="join the stations by Delaunay triangles"
+    )
+    parser.add_argument(
+        "--start",
+        type=_known_height,
+        action="append",
+        metavar="NAME=N",
+        help="hold a station's geoid height, in metres; may be repeated (default: the first at 0)",
+    )
+    parser.add_argument(
+        "--control",
+        type=InputPath,
+        metavar="FILE",
+        help="known geoid heights, as a table station,n_m with an optional sigma_n_m",
+    )
+    parser.add_argument(
+        "--line-sigma",
+        type=positive,
+        default=0.5,
+        metavar="ARCSEC",
+        help="how far the mean slope of a 10 km line departs from that at its ends (default: 0.5)",
+    )
+    _add_station_options(parser)
+    add_output_options(parser, ["stations", "lines"], "the geoid as a profile or a map")
+
+
+def _add_interpolate(commands: Commands) -> None:
+    summary = "astro-gravimetric deflections between the stations"
+    parser = make_parser("interpolate", summary, INTERPOLATE, [EXAMPLES["interpolate"]], commands)
+    parser.add_argument("stations", type=InputPath, metavar="OBSERVED", help="observed deflections")
+    parser.add_argument(
+        "gravimetric",
+        nargs="*",
+        default=[],
+        type=InputPath,
+        metavar="GRAVIMETRIC",
+        help="near-zone deflections at the stations and at the points wanted",
+    )
+    parser.add_argument(
+        "--points",
+        type=InputPath,
+        metavar="FILE",
+        help="the points wanted, with their gravimetric deflections if no other table has them",
+    )
+    parser.add_argument(
+        "--method",
+        choices=("plane", "two-point"),
+        help="plane (default), or two-point: between neighbours on the profile of the stations, "
+        "which is the default for points on the line of just two stations",
+    )
+    parser.add_argument(
+        "--no-gravity",
+        action="store_true",
+        help="interpolate the observed deflections alone, for comparison",
+    )
+    _add_station_options(parser)
+    add_output_options(parser, ["stations", "residuals"], "deflections and residuals as arrows")
+
+
+def _add_station_options(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--sigma",
+        type=positive,
+        default=0.5,
+        metavar="ARCSEC",
+        help="standard error of xi and eta where the table has none (default: 0.5)",
+    )
+    parser.add_argument(
+        "--ellipsoid",
+        type=_ellipsoid,
+        default=GRS80,
+        metavar="NAME",
+        help="the ellipsoid of lat and lon (default: GRS80)",
+    )
+    _add_limit(parser)
+
+
+def _add_limit(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--max-deflection",
+        type=positive,
+        default=120.0,
+        metavar="ARCSEC",
+        help="take a larger deflection for a typing error (default: 120)",
+    )
+
+
+def _ellipsoid(text: str) -> Ellipsoid:
+    try:
+        return named_ellipsoid(text)
+    except GeodesyError as error:
+        raise ArgumentTypeError(str(error)) from None
+
+
+def _pole(text: str) -> tuple[float, float]:
+    x, slash, y = text.partition("/")
+    if not slash or max(abs(number(x)), abs(number(y))) > 1:
+        raise ArgumentTypeError(f"{text!r} is not X/Y in arc seconds under 1, such as 0.12/0.35")
+    return number(x), number(y)
+
+
+def _known_height(text: str) -> tuple[str, float]:
+    name, _, height = text.rpartition("=")
+    if not name:
+        raise ArgumentTypeError(f"{text!r} is not NAME=N, such as A=-12.3")
+    return name.strip(), number(height)
