@@ -42,7 +42,7 @@ def draw_deflections(
         zorder=3,
     )
     if scale is None:
-        axes.quiverkey(arrows, 0.97, 1.025, key, f"{key:g}″", labelpos="W")
+        axes.quiverkey(arrows, 0.85, 1.025, key, f"{key:g}″", labelpos="W")
     return key
 
 
