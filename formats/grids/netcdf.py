@@ -1,0 +1,242 @@
+"""netCDF grids by the COARDS and CF conventions, as GMT, GDAL and xarray write them.
+
+The coordinate variables hold the nodes, or the cell centres, whatever the registration.
+"""
+
+import io
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..errors import FormatError, quoted
+from . import netcdf4, netcdf_classic
+from .grid import Grid
+from .lattice import SIXTH_DECIMAL, SLACK, Bounds, Doubles, Lattice, check_shape
+from .netcdf_classic import Contents, Variable
+from .projection_file import local_wkt
+from .reference import GEOGRAPHIC, ReferenceSystem, from_pyproj, parse_crs
+from .storage import Stored
+from .tile import BinaryCells, Coding, Order, Tile, metres_in
+
+_HDF5 = b"\x89HDF\r\n\x1a\n"
+_MAIN_NAMES = ("z", "elevation", "height", "topo", "topography", "dem", "band1")
+_LONGITUDE = re.compile(r"(?i)lon|long|longitude|degrees?_?e(ast)?")
+_LATITUDE = re.compile(r"(?i)lat|latitude|degrees?_?n(orth)?")
+_EASTWARD = re.compile(r"(?i)x|easting|projection_x_coordinate")
+_NORTHWARD = re.compile(r"(?i)y|northing|projection_y_coordinate")
+_DEFAULT_FILLS = {"int16": -32767, "uint16": 65535, "int32": -2147483647, "uint32": 4294967295}
+
+
+@dataclass(frozen=True)
+class _Axis:
+    low: float
+    high: float
+    count: int
+    descending: bool
+    rounding: float
+
+
+def recognises(stored: Stored) -> bool:
+    return stored.head.startswith((b"CDF\x01", b"CDF\x02", b"CDF\x05", _HDF5))
+
+
+def open_tile(stored: Stored, wanted: str | None = None) -> Tile:
+    if stored.head.startswith(_HDF5):
+        name = _chosen(netcdf4.grid_names(stored), wanted, stored)
+        contents = netcdf4.read_contents(stored, name)
+    else:
+        contents = netcdf_classic.read_contents(stored)
+        if {"x_range", "y_range", "dimension", "z"} <= contents.variables.keys():
+            return _early_gmt_tile(stored, contents.variables)
+        grids = [variable for variable in contents.variables.values() if len(variable.shape) > 1]
+        name = _chosen([grid.name for grid in grids if "S" not in grid.dtype], wanted, stored)
+    return _tile(stored, contents, contents.variables[name])
+
+
+def _chosen(names: list[str], wanted: str | None, stored: Stored) -> str:
+    names = [name for name in names if not name.endswith(("_bnds", "_bounds"))]
+    if not names:
+        raise FormatError("this netCDF file has no variable of two dimensions; name a grid")
+    if wanted is None:
+        main = names if len(names) == 1 else [name for name in names if name.lower() in _MAIN_NAMES]
+    else:
+        main = [name for name in names if name == wanted]
+    if len(main) == 1:
+        return main[0]
+    cause = "several grids" if wanted is None else f"no grid {quoted(wanted)}"
+    raise FormatError(
+        f"holds {cause}; choose among {', '.join(names[:12])}, as in '{stored.name}?{names[0]}'"
+    )
+
+
+def _tile(stored: Stored, contents: Contents, grid: Variable) -> Tile:
+    if (layers := math.prod(grid.shape[:-2])) != 1:
+        raise FormatError(f"{grid.name} has {layers} layers; extract the one that is wanted")
+    check_shape(grid.shape[-1], grid.shape[-2])
+    north, east = (_coordinates(contents, grid, index) for index in (-2, -1))
+    by_columns = _is(north, _LONGITUDE, _EASTWARD) or _is(east, _LATITUDE, _NORTHWARD)
+    if by_columns:
+        north, east = east, north
+    in_degrees = _is(east, _LONGITUDE) and _is(north, _LATITUDE)
+    crs = _system(contents, grid) or (GEOGRAPHIC if in_degrees else None)
+    x, y = _axis(east, crs), _axis(north, crs)
+    lattice = Lattice.between(Bounds(x.low, x.high, y.low, y.high), x.count, y.count)
+    order = Order(y.descending, x.descending, by_columns)
+    rounding = max(SIXTH_DECIMAL, x.rounding, y.rounding)
+    return Tile(stored.name, "netCDF", lattice, grid.cells, order, _coding(grid), crs, rounding)
+
+
+def _coordinates(contents: Contents, grid: Variable, index: int) -> Variable:
+    dimension = grid.dimensions[index]
+    along = [
+        variable
+        for variable in contents.variables.values()
+        if variable.dimensions == (dimension,) and variable.shape == (grid.shape[index],)
+    ]
+    named = [variable for variable in along if variable.name == dimension]
+    found = named or [v for v in along if _is(v, _LONGITUDE, _LATITUDE, _EASTWARD, _NORTHWARD)]
+    if not found or "S" in found[0].dtype:
+        cause = f"{grid.name} has no coordinates along its rows and columns"
+        raise FormatError(f"{cause}; resample it to a regular grid")
+    return found[0]
+
+
+def _is(axis: Variable, *kinds: re.Pattern[str]) -> bool:
+    clues = (axis.name, *map(axis.text, ("units", "standard_name", "long_name", "axis")))
+    return any(kind.fullmatch(clue) for kind in kinds for clue in clues)
+
+
+def _series(variable: Variable) -> Doubles:
+    """The values of a variable of one dimension."""
+    along = slice(0, variable.shape[0])
+    rows = along if isinstance(variable.cells, BinaryCells) else slice(0, 1)
+    with np.errstate(invalid="ignore"):
+        return variable.cells.read(rows, along).ravel().astype(np.float64)
+
+
+def _axis(variable: Variable, crs: ReferenceSystem | None) -> _Axis:
+    coding, nodes = _coding(variable), _series(variable)
+    if not (np.abs(nodes) < 1e30).all():
+        raise FormatError(f"the coordinate {variable.name} has voids; resample the grid")
+    single = (
+        np.array_equal(nodes, nodes.astype(np.float32)) and np.dtype(variable.dtype).kind == "f"
+    )
+    nodes = nodes * coding.scale + coding.offset
+    if crs and crs.geographic:
+        nodes = (
+            np.unwrap(nodes, period=360) if _is(variable, _LONGITUDE) and nodes.size > 2 else nodes
+        )
+    elif metres := metres_in(coding.unit):
+        nodes = nodes * (metres / (crs.metres_per_unit if crs else 1))
+    rounding = float(np.spacing(np.float32(np.abs(nodes).max()))) if single else 0.0
+    step = abs(nodes[-1] - nodes[0]) / max(nodes.size - 1, 1)
+    uneven = np.abs(nodes - np.linspace(nodes[0], nodes[-1], nodes.size)).max()
+    if not uneven <= SLACK * step + rounding:
+        raise FormatError(f"{variable.name} is not evenly spaced; resample it to a regular grid")
+    low, high = sorted((float(nodes[0]), float(nodes[-1])))
+    return _Axis(low, high, nodes.size, bool(nodes[-1] < nodes[0]), rounding)
+
+
+def _coding(variable: Variable) -> Coding:
+    dtype = np.dtype(variable.dtype)
+    voids = (*variable.numbers("_FillValue"), *variable.numbers("missing_value"))
+    if dtype.kind == "u":  # stated in the signed type that holds the numbers
+        voids = tuple(void % 256**dtype.itemsize for void in voids)
+    if not voids and dtype.name in _DEFAULT_FILLS:
+        voids = (_DEFAULT_FILLS[dtype.name],)
+    scale = (*variable.numbers("scale_factor"), 1.0)[0]
+    offset = (*variable.numbers("add_offset"), 0.0)[0]
+    sign = -1 if variable.text("positive").lower() == "down" else 1
+    labelled = re.search(r"[\[(]([^][()]+)[])]$", variable.text("long_name"))
+    unit = variable.text("units") or (labelled[1] if labelled and metres_in(labelled[1]) else "")
+    return Coding(voids, sign * scale, sign * offset, unit)
+
+
+def _system(contents: Contents, grid: Variable) -> ReferenceSystem | None:
+    mapping = contents.variables.get(grid.text("grid_mapping") or "grid_mapping")
+    if mapping is None:
+        return None
+    if definition := mapping.text("crs_wkt") or mapping.text("spatial_ref"):
+        return parse_crs(definition)
+    if mapping.text("grid_mapping_name") in ("", "latitude_longitude"):
+        return None
+    import pyproj
+
+    parameters = {
+        name: value[0] if isinstance(value, tuple) and len(value) == 1 else value
+        for name, value in mapping.attributes.items()
+    }
+    try:
+        crs = pyproj.CRS.from_cf(parameters)
+    except (pyproj.exceptions.CRSError, KeyError, ValueError, TypeError):
+        return None
+    return from_pyproj(crs, crs.to_wkt())
+
+
+def _early_gmt_tile(stored: Stored, variables: dict[str, Variable]) -> Tile:
+    """GMT 3 kept the limits in pairs, and the values in one run from the north-west."""
+    z, pairs = variables["z"], [variables[name] for name in ("dimension", "x_range", "y_range")]
+    if any(pair.shape != (2,) or "S" in pair.dtype for pair in pairs):
+        raise FormatError("the limits of this GMT grid are damaged; copy the file again")
+    (columns, rows), (west, east), (south, north) = (_series(pair).tolist() for pair in pairs)
+    check_shape(columns, rows)
+    if not isinstance(z.cells, BinaryCells) or z.shape != (int(columns) * int(rows),):
+        raise FormatError(
+            f"the data do not have the size of {columns:g} x {rows:g}; check the header"
+        )
+    if z.numbers("node_offset") == (1,):
+        across, up = (east - west) / columns / 2, (north - south) / rows / 2
+        west, east, south, north = west + across, east - across, south + up, north - up
+    lattice = Lattice.between(Bounds(west, east, south, north), int(columns), int(rows))
+    cells = replace(z.cells, shape=lattice.shape)
+    crs = GEOGRAPHIC if _is(pairs[1], _LONGITUDE) else None
+    return Tile(stored.name, "netCDF", lattice, cells, Order(north_first=True), _coding(z), crs)
+
+
+def encode(grid: Grid) -> Iterator[bytes]:
+    """A classic file with gridline registration."""
+    from scipy.io import netcdf_file
+
+    if grid.values.nbytes >= 1 << 31:
+        raise FormatError("too large for a classic netCDF file; write a GeoTIFF")
+    stream = io.BytesIO()
+    with netcdf_file(stream, "w", version=2) as file:
+
+        def add(name: str, values: np.ndarray, along: tuple[str, ...], **notes: object) -> None:
+            variable = file.createVariable(name, values.dtype, along)
+            variable.data[...] = values
+            for key, note in notes.items():
+                setattr(variable, key, note.encode() if isinstance(note, str) else note)
+
+        setattr(file, "Conventions", "CF-1.7")  # noqa: B010
+        axes = _axis_attributes(grid.crs)
+        for (name, notes), nodes in zip(axes.items(), (grid.y, grid.x), strict=True):
+            file.createDimension(name, nodes.size)
+            add(name, nodes, (name,), actual_range=nodes[[0, -1]], **notes)
+        described: dict[str, object] = {"units": grid.unit} if grid.unit else {}
+        if (known := grid.values[~np.isnan(grid.values)]).size:
+            described["actual_range"] = np.array([known.min(), known.max()], np.float64)
+        if grid.crs != GEOGRAPHIC:
+            wkt = grid.crs.to_pyproj().to_wkt() if grid.crs.definition else local_wkt(grid.crs)
+            add("grid_mapping", np.zeros((), np.int32), (), crs_wkt=wkt, spatial_ref=wkt)
+            described["grid_mapping"] = "grid_mapping"
+        add("z", grid.values, tuple(axes), _FillValue=grid.values.dtype.type("nan"), **described)
+        file.flush()
+        data = stream.getvalue()
+    yield data
+
+
+def _axis_attributes(crs: ReferenceSystem) -> dict[str, dict[str, str]]:
+    if crs.geographic:
+        return {
+            "lat": {"standard_name": "latitude", "units": "degrees_north", "axis": "Y"},
+            "lon": {"standard_name": "longitude", "units": "degrees_east", "axis": "X"},
+        }
+    unit = {"units": "m"} if crs.metres_per_unit == 1 else {}
+    return {
+        name: {"standard_name": f"projection_{name}_coordinate", "axis": name.upper(), **unit}
+        for name in "yx"
+    }

@@ -1,0 +1,135 @@
+"""The numbers of a text grid: a few words of header, then values in lines of any length."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+
+import numpy as np
+
+from ..errors import FormatError
+from ..numbers import parse_integer, parse_real
+from ..text import Text, split_lines
+from .lattice import Doubles, Values, check_fits_memory
+from .storage import Stored, truncated
+from .tile import Numbers
+
+_COMMAS_SEPARATE = re.compile(r",\s|\s,|,[^\s;]*[,.]|\.[0-9]*,")
+_VOID_WORD = re.compile(r"(?i)[+-]?(nan(\(ind\))?|inf|null|1\.#(qnan|ind|inf)0*)")
+
+
+@dataclass(frozen=True)
+class Word:
+    text: str
+    line: int
+
+    @property
+    def real(self) -> float:
+        try:
+            return np.nan if _VOID_WORD.fullmatch(self.text) else parse_real(self.text)
+        except FormatError as error:
+            raise FormatError(f"{error.cause}; mend it", line=self.line) from None
+
+    @property
+    def integer(self) -> int:
+        try:
+            return parse_integer(self.text)
+        except FormatError as error:
+            raise FormatError(f"{error.cause}; check the header", line=self.line) from None
+
+
+def head_words(stored: Stored, count: int) -> list[Word]:
+    """Up to ``count`` words from the start of the file."""
+    comma = _comma(stored)
+    lines = enumerate(split_lines(stored.head_text), 1)
+    words = (Word(text, number) for number, line in lines for text in _plain(line, comma).split())
+    return list(islice(words, count))
+
+
+def short_header() -> FormatError:
+    return FormatError("truncated inside its header; copy the file again")
+
+
+@dataclass(frozen=True)
+class TextCells:
+    """Values that follow ``skipped`` words. All are parsed, once, when any is first needed."""
+
+    stored: Stored
+    skipped: int
+    shape: tuple[int, int]
+
+    def __post_init__(self) -> None:
+        rows, columns = self.shape
+        if not self.stored.is_gzip and self.stored.stated_size < 2 * rows * columns:
+            raise truncated(self.stored.stated_size, 2 * rows * columns, "bytes or more")
+        check_fits_memory(columns, rows)
+
+    def read(self, rows: slice, columns: slice) -> Numbers:
+        return self._numbers[rows, columns]
+
+    @cached_property
+    def _numbers(self) -> Doubles:
+        text, (rows, columns) = self.stored.text(), self.shape
+        # No more than the text can hold, whatever the header claims.
+        numbers, found = np.empty(min(rows * columns, len(text.content))), 0
+        for block in self._blocks(text):
+            if found + block.size <= numbers.size:
+                numbers[found : found + block.size] = block
+            found += block.size
+        if found < rows * columns:
+            raise truncated(found, rows * columns, "values", text.name)
+        if found > rows * columns:
+            cause = f"{found} values where the header states {columns} x {rows}"
+            raise text.error(f"{cause}; mend the header, and keep to one grid a file")
+        return numbers.reshape(self.shape)
+
+    def _blocks(self, text: Text) -> Iterator[Doubles]:
+        comma, left = _comma(self.stored), self.skipped
+        for first, lines in text.blocks():
+            for index, line in enumerate(lines):
+                if not left:
+                    break
+                words = _plain(line, comma).split()
+                lines[index], left = " ".join(words[left:]), max(left - len(words), 0)
+            try:
+                yield _quickly(_plain(" ".join(lines), comma))
+            except ValueError:
+                for number, line in enumerate(lines, first):
+                    yield _carefully(_plain(line, comma), number, text.name)
+
+
+def _comma(stored: Stored) -> str:
+    """What a comma stands for: a space between numbers, or a decimal point."""
+    return " " if _COMMAS_SEPARATE.search(stored.head_text) else "."
+
+
+def _plain(line: str, comma: str) -> str:
+    return line.replace(",", comma).replace(";", " ")
+
+
+def _quickly(line: str) -> Doubles:
+    if not line or line.isspace():
+        return np.empty(0)
+    return np.loadtxt([line], np.float64, comments=None, ndmin=1)
+
+
+def _carefully(line: str, number: int, name: str) -> Doubles:
+    try:
+        return _quickly(line)
+    except ValueError:
+        pass
+    try:
+        return np.array([Word(text, number).real for text in line.split()])
+    except FormatError as error:
+        raise FormatError(error.cause, name, number) from None
+
+
+def value_lines(values: Values, void: str, per_line: int | None = None) -> Iterator[bytes]:
+    """Each row as text with nine significant digits, in lines of ``per_line`` if that is given."""
+    columns = values.shape[1]
+    width = per_line or columns
+    lines = [" ".join(["%.9g"] * min(width, columns - at)) for at in range(0, columns, width)]
+    layout = "\n".join(lines) + ("\n\n" if per_line else "\n")
+    for row in values:
+        yield (layout % tuple(row.tolist())).replace("nan", void).encode()

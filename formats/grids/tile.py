@@ -1,0 +1,162 @@
+"""One grid file, opened: its lattice, and how its stored numbers become values."""
+
+import re
+from dataclasses import dataclass, field
+from typing import Any, Protocol, TypeAlias
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from ..errors import warn
+from .lattice import SIXTH_DECIMAL, Lattice, Values
+from .reference import ReferenceSystem
+from .storage import Stored, truncated
+
+Numbers: TypeAlias = NDArray[np.number[Any]]
+
+HUGE = 1e30  # Surfer's blank, netCDF's default fill and the limits of float32 all lie beyond
+
+_INTEGER_LIMITS = (-32768, -32767, 32767, 65535, -2147483648, -2147483647, 2147483647)
+_NINES = (-9999, -99999, -999999, 99999, 999999)
+_LENGTHS = {
+    r"m|met(er|re)s?": 1.0,
+    r"(international)?(ft|foot|feet)|footinternational": 0.3048,
+    r"us(survey)?(ft|foot|feet)|(ft|foot|feet)us": 1200 / 3937,
+    r"dm|decimet(er|re)s?": 0.1,
+    r"cm|centimet(er|re)s?": 0.01,
+    r"mm|millimet(er|re)s?": 0.001,
+    r"km|kilomet(er|re)s?": 1000.0,
+    r"fathoms?": 1.8288,
+}
+
+
+def metres_in(unit: str) -> float | None:
+    """The size of a unit of length; None for any other unit."""
+    word = re.sub(r"[^a-z0-9/^]", "", re.split(r" above| relative", unit.lower())[0])
+    return next((size for names, size in _LENGTHS.items() if re.fullmatch(names, word)), None)
+
+
+class Cells(Protocol):
+    def read(self, rows: slice, columns: slice) -> Numbers:
+        """The numbers as they are stored, in the file's own order."""
+
+
+@dataclass(frozen=True, eq=False)
+class HeldCells:
+    numbers: Numbers = field(repr=False)
+
+    def read(self, rows: slice, columns: slice) -> Numbers:
+        return self.numbers[rows, columns]
+
+
+@dataclass(frozen=True)
+class BinaryCells:
+    """Rows of equal numbers that start at an offset, ``stride`` bytes apart if not adjacent."""
+
+    stored: Stored
+    offset: int
+    dtype: str
+    shape: tuple[int, int]
+    stride: int | None = None
+
+    def read(self, rows: slice, columns: slice) -> Numbers:
+        data, size = self.stored.data(), np.dtype(self.dtype).itemsize
+        stride = self.stride or size * self.shape[1]
+        needed = self.offset + (self.shape[0] - 1) * stride + self.shape[1] * size
+        if len(data) < needed:
+            raise truncated(len(data), needed, "bytes", self.stored.name)
+        whole: Numbers = np.ndarray(self.shape, self.dtype, data, self.offset, (stride, size))
+        return whole[rows, columns]
+
+    def checked(self) -> "BinaryCells":
+        self.read(slice(0), slice(0))
+        return self
+
+
+@dataclass(frozen=True)
+class Coding:
+    """Value = number x scale + offset, in ``unit``. ``voids`` are numbers that stand for none."""
+
+    voids: tuple[float, ...] = ()
+    scale: float = 1.0
+    offset: float = 0.0
+    unit: str = ""
+
+    @property
+    def decoded_unit(self) -> str:
+        if metres_in(self.unit):
+            return "m"
+        return "mGal" if self.unit.lower() in ("mgal", "mgals", "milligal") else self.unit
+
+    def decode(self, numbers: Numbers, dtype: DTypeLike, name: str) -> Values:
+        void = self._voids(numbers, name)
+        metres = metres_in(self.unit) or 1.0
+        with np.errstate(over="ignore", invalid="ignore"):
+            if (self.scale, self.offset, metres) != (1, 0, 1):
+                numbers = (numbers.astype(np.float64) * self.scale + self.offset) * metres
+            values: Values = numbers.astype(dtype)
+        if void is not None:
+            values[void] = np.nan
+        return values
+
+    def _voids(self, numbers: Numbers, name: str) -> NDArray[np.bool_] | None:
+        low, high = float(np.fmin.reduce(numbers, None)), float(np.fmax.reduce(numbers, None))
+        void = None if low > -HUGE and high < HUGE else ~(np.abs(numbers) < HUGE)
+        for marker in dict.fromkeys((*self.voids, *self._customary_voids())):
+            if numbers.dtype.kind == "f" and abs(marker) < HUGE:
+                marker = float(numbers.dtype.type(marker))
+            if low <= marker <= high and (found := numbers == marker).any():
+                if not np.isclose(marker, self.voids).any():
+                    cause = f"{marker:.10g} is taken as a void, though the file does not say so"
+                    warn(cause, name)
+                void = found if void is None else void | found
+        return void
+
+    def _customary_voids(self) -> tuple[float, ...]:
+        """The usual stand-ins for no data, where they cannot be real values."""
+        metres = metres_in(self.unit) or 1.0
+        if abs(self.scale) != 1 or self.offset or metres < 0.3:
+            return () if self.voids else (-32768, -2147483648)
+        return (*_INTEGER_LIMITS, *_NINES, *((9999,) if metres == 1 else ()))
+
+
+@dataclass(frozen=True)
+class Order:
+    """How the stored array lies against the lattice."""
+
+    north_first: bool = False
+    east_first: bool = False
+    by_columns: bool = False
+
+
+@dataclass(frozen=True)
+class Tile:
+    """One file's grid. ``crs`` is None where the file states no reference system."""
+
+    name: str
+    format: str
+    lattice: Lattice
+    cells: Cells
+    order: Order = Order()
+    coding: Coding = Coding()
+    crs: ReferenceSystem | None = None
+    rounding: float = SIXTH_DECIMAL  # of the coordinates in the file
+    paths: tuple[str, ...] = ()  # the file and its sidecars
+
+    def read(self, rows: range, columns: range, dtype: DTypeLike) -> Values:
+        order = self.order
+        down = _stored_slice(rows, self.lattice.rows, order.north_first)
+        across = _stored_slice(columns, self.lattice.columns, order.east_first)
+        numbers = (
+            self.cells.read(across, down).T if order.by_columns else self.cells.read(down, across)
+        )
+        numbers = numbers[:: -1 if order.north_first else 1, :: -1 if order.east_first else 1]
+        if isinstance(self.cells, HeldCells):
+            return numbers.astype(dtype)
+        return self.coding.decode(numbers, dtype, self.name)
+
+
+def _stored_slice(wanted: range, count: int, reverse: bool) -> slice:
+    if reverse:
+        return slice(count - wanted.stop, count - wanted.start)
+    return slice(wanted.start, wanted.stop)

@@ -1,0 +1,50 @@
+"""Writing a grid in the format that the ending of its name stands for."""
+
+import os
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from itertools import chain
+
+import numpy as np
+
+from ..errors import FormatError
+from ..text import FilePath
+from . import esri, geotiff, gravsoft, netcdf, surfer
+from .grid import Grid
+from .projection_file import projection_file
+from .storage import blaming
+
+_ENCODERS: dict[str, Callable[[Grid], Iterator[bytes]]] = {
+    ".tif": geotiff.encode,
+    ".tiff": geotiff.encode,
+    ".asc": esri.encode,
+    ".grd": surfer.encode,
+    ".nc": netcdf.encode,
+    ".gri": gravsoft.encode,
+}
+
+
+def grid_files(grid: Grid, path: FilePath) -> dict[str, Iterable[bytes]]:
+    """The name and the bytes of each file that makes up a grid: itself, and any .prj."""
+    name = os.fspath(path)
+    stem, ending = os.path.splitext(name)
+    ending = ending.lower()
+    if ending not in _ENCODERS:
+        raise FormatError(f"the name of a grid must end in one of {' '.join(_ENCODERS)}", name)
+    if ending in (".grd", ".nc") and min(grid.lattice.shape) < 2:
+        raise FormatError("this format cannot hold a single row or column; write a .tif", name)
+    dtype = np.float32 if grid.values.dtype == np.float32 else np.float64
+    values = np.where(np.isfinite(grid.values), grid.values, np.nan).astype(dtype, copy=False)
+    with blaming(name):
+        pieces = _ENCODERS[ending](replace(grid, values=values))
+        files: dict[str, Iterable[bytes]] = {name: chain([next(pieces)], pieces)}  # refuses now
+        if ending in (".asc", ".grd"):
+            files[stem + ".prj"] = [projection_file(grid.crs)]
+    return files
+
+
+def write_grid(grid: Grid, path: FilePath) -> None:
+    """Write .tif, .tiff, .asc, .grd (Surfer), .nc or .gri, with the same bytes on every run."""
+    for name, pieces in grid_files(grid, path).items():
+        with open(name, "wb") as stream:
+            stream.writelines(pieces)
