@@ -45,6 +45,22 @@ def decode_unmarked(data: bytes) -> tuple[str, str]:
     raise AssertionError("Latin-1 decodes every byte")
 
 
+def garbled_at(content: str, encoding: str) -> int | None:
+    """Where text decoded by a Western code page shows that it was written in something else."""
+    if encoding not in _CODE_PAGES:
+        return None
+    # Western words never hold four accented letters in a row; box drawing repeats one sign.
+    for run in re.finditer(r"[^\x00-\x7f]{2,}", content[:_SAMPLE]):
+        letters = set(run.group())
+        try:
+            run.group().encode(encoding).decode("utf-8")
+        except UnicodeDecodeError:
+            if len(letters) < 4:
+                continue
+        return run.start()
+    return None
+
+
 def _likelihood(sample: bytes, page: str) -> int:
     text = sample.decode(page, "replace")
     score = 0

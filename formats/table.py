@@ -1,6 +1,8 @@
 """The one table reader: delimited text or .xlsx, with columns found by their usual names."""
 
 import math
+import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,7 +13,7 @@ from numpy.typing import NDArray
 
 from .columns import Column, header_key
 from .delimited import unprotect
-from .errors import FormatError, quoted
+from .errors import FormatError, quoted, warn
 from .numbers import DecimalMark, decimal_marks, parse_angle, parse_real, reads_either_way
 from .table_layout import (
     MAX_TITLE_ROWS,
@@ -26,6 +28,8 @@ from .table_layout import (
 from .text import Source, Text, display_name, read_bytes
 
 _NO_VALUE = frozenset(("", "-", "--", "na", "n/a", "#n/a", "nan", "null", "none"))
+_WITH_UNIT = re.compile(r"(.*[0-9.])\s+([^\W\d]+)")
+_TOTALS = frozenset(("total", "totals", "grandtotal", "sum", "soma", "average", "mean"))
 
 
 @dataclass(frozen=True)
@@ -75,6 +79,9 @@ class Table:
         cells = self._cells[column]
         if not self._columns[column].blanks and "" in cells:
             raise self._empty(cells.index(""), column)
+        if not "".join(cells).isascii():
+            # Names that look alike must join across files, however a program composed them.
+            cells = [unicodedata.normalize("NFC", cell).replace("\xa0", " ") for cell in cells]
         return [unprotect(cell) if cell[:1] in "'=" else cell for cell in cells]
 
     def numbers(self, column: str) -> NDArray[np.float64]:
@@ -115,7 +122,11 @@ class Table:
             if wanted.kind in ("angle", "latitude", "longitude"):
                 axis = None if wanted.kind == "angle" else wanted.kind
                 return parse_angle(cell, axis, "," if "," in cell else ".")
-            return parse_real(cell, self._decimal_mark(cell, column))
+            factor = 1.0
+            if (typed := _WITH_UNIT.fullmatch(cell)) and header_key(typed[2]) in wanted.units:
+                cell = typed[1]
+                factor = wanted.units[header_key(typed[2])] / self.header.found[column][1]
+            return parse_real(cell, self._decimal_mark(cell, column)) * factor
         except FormatError as error:
             raise self.error(f"{column}: {error.cause}", row, column) from None
 
@@ -202,6 +213,7 @@ def read_table(source: TableSource, columns: Sequence[Column], allow_empty: bool
             failures.append(error)
             continue
         _drop_unit_row(columns, lines, cells, header)
+        _drop_total_row(loaded.name, lines, cells)
         if not lines and not allow_empty:
             raise FormatError("the table has a header but no rows", loaded.name, header.line)
         return Table(loaded.name, header, columns, lines, cells)
@@ -250,3 +262,11 @@ def _drop_unit_row(
     del lines[0]
     for column_cells in cells.values():
         del column_cells[0]
+
+
+def _drop_total_row(name: str, lines: list[int], cells: dict[str, list[str]]) -> None:
+    """A spreadsheet's last row of sums is no record."""
+    if len(lines) > 1 and any(header_key(column[-1]) in _TOTALS for column in cells.values()):
+        warn("the last row is taken for a row of totals and left out", name, lines.pop())
+        for column in cells.values():
+            column.pop()

@@ -106,7 +106,7 @@ def text_rows(text: Text, header: Header) -> Iterator[tuple[int, list[str]]]:
     """The split lines below the header, less comments."""
     for number, line in logical_lines(text, header.delimiter, header.line):
         stripped = line.lstrip()
-        if not stripped:
+        if not stripped or stripped.rstrip() == "```":
             continue
         cells = split_line(line, header.delimiter)
         if stripped[0] == "#":

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import BinaryIO, Self, TypeAlias
 
-from .encodings import byte_order_mark, decode_unmarked
+from .encodings import byte_order_mark, decode_unmarked, garbled_at
 from .errors import FormatError, quoted, warn
 
 MAX_BYTES = 2 << 30  # on disk, and again after decompression
@@ -48,6 +48,9 @@ class Text:
         else:
             content, trailer = _decode_wide(body, str(encoding), name)
         _check_is_text(content, name)
+        if (position := garbled_at(content, str(encoding))) is not None:
+            cause = f"not UTF-8, and read as {encoding} its names look garbled; save it as UTF-8"
+            warn(cause, name, _line_at(content, position))
         return cls(content, name, str(encoding), mark, trailer, archive, archive is not None)
 
     @classmethod

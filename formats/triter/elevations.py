@@ -84,6 +84,8 @@ def read_elevations(
         read = read_number_columns(loaded, names)
         values, lines = list(read.values), read.lines
         factors = (*units.axes, units.height) if dialect == "1988" else (1.0, 1.0, 1.0)
+    if not len(lines):
+        warn("the file holds no elevations", loaded.name)
     values, lines = _without_voids(loaded.name, values, lines)
     for column, factor in zip(values, factors, strict=True):
         column *= factor

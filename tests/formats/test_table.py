@@ -93,6 +93,16 @@ def test_a_row_that_may_not_be_a_comment_is_mentioned():
         assert values("station,lat,height\n#12,1,2\nB,3,4\n")[0] == ["B"]
 
 
+def test_a_row_of_totals_is_no_station():
+    with pytest.warns(FormatWarning, match="t:4: .* totals"):
+        assert values("station,lat,height\nA,1,2\nB,3,4\nTotal,4,6\n")[0] == ["A", "B"]
+
+
+def test_names_that_look_alike_are_alike_and_a_typed_unit_counts():
+    content = "station,lat,height_ft\nSa\u0303o\xa0Luis,1,2.5 km\nB,3,10\n"
+    assert values(content) == (["São Luis", "B"], [1, 3], pytest.approx([2500, 3.048]))
+
+
 def test_an_optional_column_is_nan_where_empty():
     table = read_table(Text("station,lat,h,sigma_ugal\nA,1,2,\nB,1,2,15\n"), COLUMNS)
     assert table.numbers("sigma_mgal") == pytest.approx([math.nan, 0.015], nan_ok=True)

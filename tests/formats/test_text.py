@@ -37,6 +37,12 @@ def test_encodings_are_told_apart(encoding):
     assert Text.from_bytes(WORDS.encode(encoding)).content == WORDS
 
 
+@pytest.mark.parametrize("name", ["Эльбрус".encode("cp1251"), "São ".encode() + b"Jo\xe3o"])
+def test_another_code_page_or_a_mixture_is_not_guessed_silently(name):
+    with pytest.warns(FormatWarning, match="line 2: .* garbled"):
+        Text.from_bytes(b"station\n" + name)
+
+
 def test_an_edit_keeps_mixed_line_ends_and_the_end_mark():
     text = Text.from_bytes(b"a\r\nb\rc\fd\ne\x1a\x1a")
     assert text.lines == ["a", "b", "c\fd", "e"]
