@@ -1,0 +1,1 @@
+"""Gravimeter files: calibration tables, field books, meter exports, intervals and the report."""

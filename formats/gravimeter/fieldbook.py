@@ -1,0 +1,108 @@
+"""Field books: tables with one gravimeter reading to a row."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..columns import METRES, MILLIGALS, SIGMA, STATION, Column
+from ..errors import quoted
+from ..table import Table, TableSource, load_table_source, read_table
+from ..text import Text
+from ..time_columns import TIME_COLUMNS, Clock, read_times
+from .calibration import METER
+from .exports import read_export
+from .positions import POSITION_COLUMNS, positions_of
+from .readings import Readings
+
+READING = Column(
+    "reading",
+    ("meter_reading", "counter_reading", "counter", "dial_reading", "dial", "leitura", "lectura"),
+    units={"cu": 1.0, "counter": 1.0, "div": 1.0},
+).optional()
+READING_MGAL = Column("reading_mgal", ("meter_reading_mgal", "leitura_mgal")).optional()
+LOOP = Column(
+    "loop", ("traverse", "loop_id", "traverse_id", "circuit", "trajeto", "circuito"), "text"
+).optional()
+
+_ACTIVE = Column("active", ("use", "used", "ativo"), "text").optional()
+_TARE = Column("tare", ("jump", "salto"), "text").optional()
+_METER_TIDE = Column("meter_tide_mgal", ("meter_tide",), units=MILLIGALS, limits=(-1, 1)).optional()
+_INSTRUMENT_HEIGHT = Column(
+    "instrument_height", ("instr_height", "meter_height"), units=METRES, limits=(-5, 5)
+).optional()
+_COLUMNS = (
+    *(STATION, READING, READING_MGAL, METER.optional(), LOOP, _ACTIVE, _TARE, SIGMA.optional()),
+    *(_METER_TIDE, _INSTRUMENT_HEIGHT, *POSITION_COLUMNS, *TIME_COLUMNS),
+)
+_YES = ("1", "1.0", "1,0", "true", "t", "yes", "y", "sim", "verdadeiro")
+_NO = ("0", "0.0", "0,0", "false", "f", "no", "n", "não", "nao", "falso")
+_FLAGS = dict.fromkeys(_YES, True) | dict.fromkeys(_NO, False)
+
+
+def read_readings(
+    source: TableSource, clock: Clock | None = None, by_line: bool = False
+) -> Readings:
+    """Read a field book, or a CG-5, CG-6 or Burris export, whichever the file is.
+
+    With ``by_line`` a Scintrex station is named ``LINE/STATION``.
+    """
+    loaded, clock = load_table_source(source), clock or Clock()
+    export = read_export(loaded, clock, by_line) if isinstance(loaded, Text) else None
+    return export or _field_book(read_table(loaded, _COLUMNS), clock)
+
+
+def reading_values(table: Table) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
+    """Each row's counter reading or, failing that, its reading in mGal; and which it is."""
+    if READING.name not in table and READING_MGAL.name not in table:
+        present = quoted(", ".join(table.header.cells), 120)
+        raise table.error(f"no column reading (counter units) or reading_mgal among {present}")
+    counter, mgal = table.numbers(READING.name), table.numbers(READING_MGAL.name)
+    in_mgal = np.isnan(counter) & ~np.isnan(mgal)
+    return np.where(in_mgal, mgal, counter), in_mgal
+
+
+def labels(table: Table, column: str) -> list[str]:
+    """A column of names that is filled in every row or in none."""
+    cells = table.texts(column)
+    if any(cells) and "" in cells:
+        raise table.error(f"no value for {column}; fill it in every row", cells.index(""), column)
+    return cells
+
+
+def _field_book(table: Table, clock: Clock) -> Readings:
+    values, in_mgal = reading_values(table)
+    active, sigmas = _flags(table, _ACTIVE.name, blank=True), table.numbers(SIGMA.name)
+    for row in np.flatnonzero(np.isnan(values) & active)[:1].tolist():
+        raise table.error("no value for reading; fill it in, or set active to 0", row)
+    for row in np.flatnonzero((sigmas == 0) & active)[:1].tolist():
+        raise table.error("a reading needs a sigma above zero, or none", row, SIGMA.name)
+    times = read_times(table, clock)
+    return Readings(
+        files=[table.name] * len(table),
+        lines=table.lines,
+        stations=table.texts(STATION.name),
+        meters=labels(table, METER.name),
+        loops=labels(table, LOOP.name),
+        time_bases=[times.basis] * len(table),
+        times=times.seconds,
+        values=values,
+        in_mgal=in_mgal,
+        active=active,
+        tares=_flags(table, _TARE.name, blank=False),
+        sigmas=sigmas,
+        meter_tides=table.numbers(_METER_TIDE.name),
+        instrument_heights=table.numbers(_INSTRUMENT_HEIGHT.name),
+        positions=positions_of(table),
+        survey_wide=np.zeros(len(table), bool),
+    )
+
+
+def _flags(table: Table, column: str, blank: bool) -> NDArray[np.bool_]:
+    if column not in table:
+        return np.full(len(table), blank)
+    meanings = _FLAGS | {"": blank}
+    cells = table.texts(column)
+    flags = [meanings.get(cell.lower()) for cell in cells]
+    if None in flags:
+        row = flags.index(None)
+        raise table.error(f"{column}: {quoted(cells[row])} is neither 1 nor 0", row, column)
+    return np.array(flags, bool)

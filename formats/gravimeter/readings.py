@@ -1,0 +1,55 @@
+"""Gravimeter readings, whatever file they came from."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..errors import FormatError
+
+
+@dataclass(frozen=True)
+class Readings:
+    """One entry per reading, in the order of the files. NaN and "" stand for what is not given.
+
+    ``values`` are counter readings, or mGal where ``in_mgal``. ``meter_tides`` are the tide
+    corrections that the meter has already added to them. ``tares`` marks the first reading after
+    a jump. A position that is ``survey_wide`` serves the tide but is not the station's own.
+    ``time_bases`` say how the written times were understood.
+    """
+
+    files: list[str]
+    lines: list[int]
+    stations: list[str]
+    meters: list[str]
+    loops: list[str]
+    time_bases: list[str]
+    times: NDArray[np.float64]  # seconds since 1970, UTC
+    values: NDArray[np.float64]
+    in_mgal: NDArray[np.bool_]
+    active: NDArray[np.bool_]
+    tares: NDArray[np.bool_]
+    sigmas: NDArray[np.float64]  # mGal
+    meter_tides: NDArray[np.float64]  # mGal
+    instrument_heights: NDArray[np.float64]  # m above the mark
+    positions: NDArray[np.float64]  # rows of longitude, latitude and height in metres
+    survey_wide: NDArray[np.bool_]
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def error(self, cause: str, row: int) -> FormatError:
+        return FormatError(cause, self.files[row], self.lines[row])
+
+    @classmethod
+    def joined(cls, parts: Sequence[Self]) -> Self:
+        columns = ([getattr(part, field.name) for part in parts] for field in fields(cls))
+        return cls(*map(_joined, columns))  # type: ignore[arg-type]
+
+
+def _joined(pieces: list[list[object]] | list[NDArray[np.generic]]) -> object:
+    if isinstance(pieces[0], list):
+        return [item for piece in pieces for item in piece]
+    return np.concatenate([np.asarray(piece) for piece in pieces])

@@ -1,0 +1,185 @@
+"""The times of a table's rows, from one column or several."""
+
+import datetime
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .columns import Column, header_key
+from .errors import FormatError
+from .table import Table
+from .times import (
+    DAY,
+    DateError,
+    DateOrder,
+    parse_clock,
+    parse_dates,
+    parse_zone,
+    split_stamp,
+    zone_offset,
+)
+
+Blame: TypeAlias = Callable[[str, int], FormatError]
+
+ASSUMED_UTC = "taken as UTC"
+
+_STAMPS = ("datetime", "timestamp", "data_hora", "time", "hora", "horario", "clock")
+_ZONED = {"utc": 1.0, "gmt": 1.0, "ut": 1.0, "local": 1.0, "hhmm": 1.0, "hhmmss": 1.0}
+TIME_COLUMNS = tuple(
+    column.optional()
+    for column in (
+        Column("time", (*_STAMPS, "utc", "local_time", "utc_time"), "text", _ZONED),
+        Column("date", ("data", "fecha"), "text", _ZONED),
+        Column("year", ("yr", "yyyy", "ano"), "text"),
+        Column("month", ("mon", "mes"), "text"),
+        Column("day", ("dia",), "text"),
+        Column("hour", ("hours", "hr", "hh"), "text"),
+        Column("minute", ("minutes", "min", "minuto"), "text"),
+        Column("second", ("seconds", "sec", "ss", "segundo"), "text"),
+        Column("utc_offset", ("timezone", "tz", "fuso"), "text"),
+    )
+)
+
+
+@dataclass(frozen=True)
+class Clock:
+    """What a file may leave unsaid: its time zone (UTC if None) and the order of its dates."""
+
+    zone: datetime.tzinfo | None = None
+    order: DateOrder | None = None
+
+
+@dataclass(frozen=True)
+class Times:
+    """Seconds since 1970 in UTC, and in words how the written times were understood."""
+
+    seconds: NDArray[np.float64]
+    basis: str
+
+
+def read_times(table: Table, clock: Clock) -> Times:
+    """The times of a table that was read with ``TIME_COLUMNS``."""
+    dates, clocks = _dates(table), _clocks(table)
+    if "time" in table and "hour" not in table:
+        stamps = [split_stamp(cell) for cell in table.texts("time")]
+        clocks = [time or rest for rest, time in stamps]
+        own = [date if time else "" for date, time in stamps]
+        dates = [date or other for date, other in zip(own, dates, strict=True)]
+    if not any(dates) and not any(clocks):
+        wanted = "time; date and time; or year, month, day, hour and minute"
+        raise table.error(f"the table gives no times; it needs the columns {wanted}")
+    if "utc_offset" in table:
+        zones = _zones(table)
+    else:
+        zones = [datetime.UTC if _headed_utc(table) else None] * len(table)
+    return parse_times(dates, clocks, clock, table.error, zones)
+
+
+def _dates(table: Table) -> list[str]:
+    if all(part in table for part in ("year", "month", "day")):
+        parts = zip(*(_whole(table, part) for part in ("year", "month", "day")), strict=True)
+        return [f"{_century(year)}-{month}-{day}" for year, month, day in parts]
+    return [split_stamp(cell)[0] for cell in table.texts("date" if "date" in table else "day")]
+
+
+def _century(year: str) -> str:
+    """Four digits, so that the order of the parts is beyond doubt."""
+    return year if len(year) != 2 else ("19" if year >= "50" else "20") + year
+
+
+def _clocks(table: Table) -> list[str]:
+    if "hour" not in table:
+        return [split_stamp(cell)[1] for cell in table.texts("date")]
+    if "minute" not in table:
+        return table.texts("hour")
+    parts = zip(*(_whole(table, part) for part in ("hour", "minute", "second")), strict=True)
+    return [
+        f"{hour}:{minute.zfill(2) if minute else ''}:{_two_digits(second)}"
+        for hour, minute, second in parts
+    ]
+
+
+def _two_digits(second: str) -> str:
+    whole, mark, fraction = second.replace(",", ".").partition(".")
+    return whole.zfill(2) + mark + fraction
+
+
+def _whole(table: Table, column: str) -> list[str]:
+    """A column less the ``.0`` that programs put after whole numbers."""
+    return [cell.removesuffix(".0").removesuffix(",0") for cell in table.texts(column)]
+
+
+def _headed_utc(table: Table) -> bool:
+    if "time" not in table:
+        return False
+    key = header_key(table.header.cells[table.header.found["time"][0]])
+    return "utc" in key or key.endswith(("gmt", "ut"))
+
+
+def _zones(table: Table) -> list[datetime.tzinfo | None]:
+    cells = table.texts("utc_offset")
+    known: dict[str, datetime.tzinfo | None] = {"": None}
+    for cell in dict.fromkeys(filter(None, cells)):
+        try:
+            known[cell] = parse_zone(cell)
+        except FormatError as error:
+            raise table.error(error.cause, cells.index(cell)) from None
+    return [known[cell] for cell in cells]
+
+
+def parse_times(
+    dates: Sequence[str],
+    clocks: Sequence[str],
+    clock: Clock,
+    blame: Blame,
+    zones: Sequence[datetime.tzinfo | None] | None = None,
+) -> Times:
+    """Join dates and clock times. ``blame(cause, row)`` makes the error for a row.
+
+    An offset written with a time comes first, then the row's own zone, then that of ``clock``.
+    """
+    try:
+        days = parse_dates(dates, clock.order)
+    except DateError as error:
+        raise blame(error.cause, dates.index(error.date)) from None
+    parsed: dict[str, tuple[float, int | None]] = {}
+    seconds, bases = [], set[datetime.tzinfo | str | None]()
+    for row, (date, time) in enumerate(zip(dates, clocks, strict=True)):
+        try:
+            since_midnight, offset = parsed.get(time) or parsed.setdefault(time, parse_clock(time))
+            local = days[date] * DAY + since_midnight
+            zone = (zones and zones[row]) or clock.zone
+            if offset is None:
+                seconds.append(local - _ahead(local, zone))
+                bases.add(zone)
+            else:
+                seconds.append(local - offset)
+                bases.add("offset")
+        except FormatError as error:
+            raise blame(error.cause, row) from None
+    return Times(np.array(seconds, float), " and ".join(sorted(map(_in_words, bases))))
+
+
+def _ahead(local: float, zone: datetime.tzinfo | None) -> float:
+    if zone is None:
+        return 0.0
+    if isinstance(zone, datetime.timezone):
+        return zone.utcoffset(None).total_seconds()
+    return zone_offset(local, zone)
+
+
+def _in_words(basis: datetime.tzinfo | str | None) -> str:
+    if isinstance(basis, str):
+        return "converted to UTC by their own offsets"
+    if basis is None:
+        return ASSUMED_UTC
+    return "given in UTC" if basis == datetime.UTC else f"converted to UTC from {basis}"
+
+
+def format_times(seconds: NDArray[np.float64]) -> list[str]:
+    """ISO 8601, in UTC, to the second."""
+    moments = np.round(seconds).astype(np.int64).astype("datetime64[s]")
+    return list(np.datetime_as_string(moments, timezone="UTC").tolist())

@@ -1,0 +1,1 @@
+"""Relative gravimetry: calibration, the reduction of traverses, and two models of adjustment."""

@@ -1,0 +1,65 @@
+"""Whether a survey closes better with its clock moved: the mark of local time taken for UTC."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Floats, Integers
+from ..tide import tide_correction_mgal
+from .occupations import Visits, changes, find_occupations, run_starts
+
+_OFFSETS = np.arange(-12.0, 14.5, 1.0)  # hours ahead of UTC
+_SAMPLE = 300  # occupations, from the first loops
+_NOISE = 0.004  # mGal; a survey that closes within this has nothing to explain
+_BETTER = 0.6  # share of the squared residuals that may remain
+_CHANCE = 0.01  # that noise alone would improve as much at one of the offsets
+
+
+@dataclass(frozen=True)
+class ClockOffset:
+    """The clock seems ``hours`` ahead of UTC: allowing for that lowers the residuals."""
+
+    hours: float
+    rms_mgal: float
+    shifted_rms_mgal: float
+
+
+def find_clock_offset(
+    visits: Visits,
+    meters: Integers,
+    readings_mgal: Floats,
+    tides_mgal: Floats,
+    positions: Floats,
+    tide_factor: float,
+) -> ClockOffset | None:
+    """Compare the tide in use with that of each whole-hour offset, under a linear drift per loop.
+
+    The readings are without tide. ``positions`` has rows of longitude, latitude and height.
+    """
+    occupations = find_occupations(visits)
+    own, first = occupations.visits, occupations.first[:_SAMPLE]
+    loops, times = own.loops[:_SAMPLE], own.times[:_SAMPLE]
+    # Each meter has its own station values, so that its scale does not matter.
+    places = own.stations[:_SAMPLE] * (meters.max() + 1) + meters[first]
+    in_loop = np.equal.outer(loops, np.unique(loops))
+    hours = (times - times[run_starts(changes(loops))]) / 3600
+    design = np.hstack(
+        [np.equal.outer(places, np.unique(places)), in_loop, in_loop * hours[:, None]]
+    )
+    lon, lat, height = positions[first].T[:, :, None]
+    trials = tide_correction_mgal(times[:, None] - 3600 * _OFFSETS, lon, lat, height, tide_factor)
+    tides = np.column_stack([occupations.means(tides_mgal)[:_SAMPLE], trials])
+    observed = occupations.means(readings_mgal)[:_SAMPLE, None] + tides
+    solution, _, rank, _ = np.linalg.lstsq(design, observed, rcond=1e-10)
+    freedom = len(first) - int(rank)
+    if freedom < 2:
+        return None
+    rms = np.sqrt(np.sum((design @ solution - observed) ** 2, axis=0) / freedom)
+    best = int(np.argmin(rms[1:]))
+    if rms[0] < _NOISE or _OFFSETS[best] == 0:
+        return None
+    share = (rms[1 + best] / rms[0]) ** 2
+    # The shifted tides span about four functions, of which the search takes the best mix of two.
+    if share > _BETTER or share ** ((freedom - 1) / 2) > _CHANCE:
+        return None
+    return ClockOffset(float(_OFFSETS[best]), float(rms[0]), float(rms[1 + best]))

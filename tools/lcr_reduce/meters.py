@@ -1,0 +1,176 @@
+"""Which calibration table serves which meter, and whether it can be trusted for its readings."""
+
+import os
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...formats.errors import FormatError
+from ...formats.gravimeter.calibration import CalibrationTable, meter_in, read_calibration
+from ...geodesy.arrays import Flags, Floats, Integers
+from ...geodesy.gravimeter.calibration import Calibration, Meter
+from ...geodesy.least_squares import name_some
+from .remarks import Remarks
+
+UNNAMED = "meter"
+
+
+@dataclass(frozen=True)
+class MeterUse:
+    """The rows of a table of readings: their meters as written, and a row of ``values`` each.
+
+    ``blame(cause, row)`` makes the error for a row.
+    """
+
+    names: Sequence[str]
+    values: Floats
+    in_mgal: Flags
+    active: Flags
+    blame: Callable[[str, int], FormatError]
+
+
+@dataclass(frozen=True)
+class Fleet:
+    """The meters in use, and the meter of each row (-1 for one that only inactive rows name)."""
+
+    meters: list[Meter]
+    of_row: Integers
+
+
+def same_meter(first: str, second: str) -> bool:
+    """G257, g-257, LCR 257 and 257 are one meter; D257 is another."""
+    (model, serial), (other_model, other_serial) = _parts(first), _parts(second)
+    return serial == other_serial and (model == other_model or "" in (model, other_model))
+
+
+def _parts(name: str) -> tuple[str, str]:
+    plain = re.sub(r"[\W_]+", "", name.upper())
+    match = re.fullmatch(r"(?:LCR|LR)?([A-Z]*)0*([0-9]+)", plain)
+    return (match[1], match[2]) if match else ("", plain)
+
+
+def calibration_of(table: CalibrationTable) -> Calibration:
+    first = table.rows[0]
+    return Calibration(first.counter, table.step, np.array(table.factors), first.value_mgal or 0.0)
+
+
+def assemble_fleet(
+    use: MeterUse, paths: Sequence[str], remarks: Remarks, margin: float = 0.0
+) -> Fleet:
+    """Give each meter its table. A reading may lie ``margin`` beyond the end of it."""
+    tables = [table for path in paths for table in read_calibration(path)]
+    first_rows: dict[tuple[str, bool], int] = {}
+    kinds = list(zip(use.names, use.in_mgal.tolist(), strict=True))
+    for row in np.flatnonzero(use.active).tolist():
+        first_rows.setdefault(kinds[row], row)
+    sole = len({_parts(name)[1] for name, in_mgal in first_rows if not in_mgal}) == 1
+    meters: list[Meter] = []
+    served: list[CalibrationTable | None] = []
+    indices: dict[tuple[str, bool], int] = {}
+    for (name, in_mgal), row in first_rows.items():
+        table = None if in_mgal else _table_for(name, tables, sole, use, row, remarks)
+        known = (i for i, meter in enumerate(meters) if same_meter(meter.name, name or meter.name))
+        index = indices[name, in_mgal] = next(known, len(meters))
+        if index == len(meters):
+            shown = name or (table and _named(table)) or UNNAMED
+            meters.append(Meter(shown, calibration_of(table) if table else None))
+            served.append(table)
+        elif served[index] is not table:
+            cause = f"meter {name} is read both in counter units and in mGal"
+            raise use.blame(f"{cause}; give each kind of reading its own meter name", row)
+    fleet = Fleet(meters, np.array([indices.get(kind, -1) for kind in kinds], np.int64))
+    _check_tables(tables, served, fleet, use, remarks, margin)
+    return fleet
+
+
+def _stem(table: CalibrationTable) -> str:
+    return os.path.basename(table.name).partition(".")[0]
+
+
+def _named(table: CalibrationTable) -> str:
+    """The meter that a table names, or that its file name plainly does."""
+    match = meter_in(_stem(table))
+    return table.meter or (match[1].upper() if match else "")
+
+
+def _serves(table: CalibrationTable, meter: str) -> bool:
+    if table.meter:
+        return same_meter(table.meter, meter)
+    words = re.split(r"[\W_]+", _stem(table))
+    runs = ("".join(words[i:j]) for i in range(len(words)) for j in range(i + 1, len(words) + 1))
+    if named := _named(table):
+        return same_meter(named, meter) or any(
+            _parts(run) == _parts(meter) != ("", run) for run in runs
+        )
+    return any(same_meter(run, meter) for run in runs)
+
+
+def _table_for(
+    meter: str,
+    tables: Sequence[CalibrationTable],
+    sole: bool,
+    use: MeterUse,
+    row: int,
+    remarks: Remarks,
+) -> CalibrationTable:
+    found = [table for table in tables if meter and _serves(table, meter)]
+    if len(found) == 1:
+        return found[0]
+    if found:
+        cause = f"meter {meter} has two calibration tables, {found[0].name} and {found[1].name}"
+        raise use.blame(f"{cause}; give one", row)
+    if not tables:
+        cause = f"no calibration table for {f'meter {meter}' if meter else 'the meter'}"
+        remedy = "give --calibration, or head the column reading_mgal if the meter reads mGal"
+        raise use.blame(f"{cause}; {remedy}", row)
+    if sole and len(tables) == 1 and not (meter and tables[0].meter):
+        if meter and _named(tables[0]):
+            cause = f"used for meter {meter}, though the file's name suggests {_named(tables[0])}"
+            remarks.warn(cause, tables[0].name)
+        return tables[0]
+    if not meter:
+        raise use.blame("several calibration tables, but no column meter; add it", row)
+    offered = name_some([_named(table) or os.path.basename(table.name) for table in tables])
+    cause = f"unknown meter {meter}: the calibration tables are for {offered}"
+    raise use.blame(f"{cause}; add its table, with {meter} in the title or the file name", row)
+
+
+def _check_tables(
+    tables: Sequence[CalibrationTable],
+    served: Sequence[CalibrationTable | None],
+    fleet: Fleet,
+    use: MeterUse,
+    remarks: Remarks,
+    margin: float,
+) -> None:
+    for table in tables:
+        rows = np.flatnonzero(np.array([own is table for own in served])[fleet.of_row] & use.active)
+        calibration, values = calibration_of(table), use.values[rows]
+        for index, end in np.argwhere(~calibration.covers(values, margin))[:1].tolist():
+            meter, last = fleet.meters[fleet.of_row[rows[index]]], calibration.counters[-1]
+            cause = (
+                f"reading {values[index, end]:.10g} is off the calibration table of {meter.name}"
+            )
+            remedy = f"it runs from {calibration.first:g} to {last:g}; check the reading"
+            raise use.blame(f"{cause}: {remedy}", int(rows[index]))
+        _check_columns(table, values, remarks)
+
+
+def _check_columns(table: CalibrationTable, readings: Floats, remarks: Remarks) -> None:
+    """A misread row is an error where the readings depend on it, and a warning elsewhere."""
+    if not (misread := table.misreadings()):
+        return
+    parts = [
+        f"the {what} at {', '.join(f'{fault.row.counter:g}' for fault in faults)}"
+        for column, what in (("value_mgal", "value"), ("factor", "factor"))
+        if (faults := [fault for fault in misread if fault.column == column])
+    ]
+    cause = f"the table's two columns disagree: check {' and '.join(parts)}"
+    for fault in misread if readings.size else []:
+        spanned = readings.min() - table.step < fault.row.counter <= readings.max()
+        if spanned and fault.column == "factor":
+            remedy = f"the readings use the factor at {fault.row.counter:g}, so mend it first"
+            raise FormatError(f"{cause}; {remedy}", table.name, fault.row.line)
+    remarks.warn(f"{cause}; no interval depends on them", table.name, misread[0].row.line)
