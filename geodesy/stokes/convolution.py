@@ -118,7 +118,7 @@ class CapIntegral:
 
     def _offsets(self, lat: float, bases: Integers) -> range:
         """The columns that count, relative to a station's own, for stations in ``bases``."""
-        reach, width = self._reach(lat), self.grid.values.shape[1]
+        reach, width = self._reach(lat), self.grid.width
         if not self.grid.periodic:
             return range(max(-reach, -int(bases.max())), min(reach + 1, width - int(bases.min())))
         west = -min(reach, width // 2)
@@ -154,7 +154,7 @@ class CapIntegral:
     def _reach(self, lat: float) -> int:
         """How many columns to either side of a station the cap and its interpolation touch."""
         mesh = self.grid.mesh
-        widest = self.grid.values.shape[1] + MARGIN
+        widest = self.grid.width + MARGIN
         if abs(lat) + self.cap + MARGIN * mesh.lat_step >= math.pi / 2:
             return widest
         half = math.asin(math.sin(self.cap + mesh.lat_step) / math.cos(lat))
@@ -166,7 +166,7 @@ class CapIntegral:
         if self.grid.periodic:
             return self.grid.mesh.period
         highest = np.abs(self.grid.latitudes).max() + self.grid.lat_step
-        least = self.grid.values.shape[1] + self._reach(math.radians(highest)) + 2 * MARGIN
+        least = self.grid.width + self._reach(math.radians(highest)) + 2 * MARGIN
         return min(odd << (math.ceil(least / odd) - 1).bit_length() for odd in (1, 3, 5, 9, 15))
 
     @cached_property

@@ -111,15 +111,15 @@ def on_grid(
     if (np.diff(lat) <= 0).any() or (np.diff(lon) <= 0).any():
         raise GeodesyError("latitudes must run northwards and longitudes eastwards")
     chosen = shortfalls(grid, lat[:, None], lon, how).computable
-    integrals = np.zeros((3, lat.size, lon.size))
-    rows, layers = chosen.any(axis=1), _layers(grid, how)
+    integrals: Floats = np.zeros((3, lat.size, lon.size))
+    rows, layers = np.asarray(chosen.any(axis=1)), _layers(grid, how)
     # A regional grid is met once more by an axis that starts in the gap or passes through it.
     turns = np.zeros(lon.size) if grid.periodic else grid.columns(lon) * grid.lon_step - lon
     for turn in np.unique(np.rint(turns / 360)[chosen.any(axis=0)]):
         columns = chosen.any(axis=0) & (np.rint(turns / 360) == turn)
         for layer in layers:
             part = layer.on_grid(lat[rows], lon[columns], _shared(progress, len(layers)))
-            integrals[:, *np.ix_(rows, columns)] += part
+            integrals[:, rows[:, None] & columns] += part.reshape(3, -1)
     integrals[:, ~chosen] = np.nan
     return _scaled(integrals, lat[:, None], how)
 

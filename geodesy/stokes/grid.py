@@ -50,17 +50,21 @@ class SphericalGrid:
         return cls(np.ascontiguousarray(table), south, float(lon.min()), lat_step, lon_step)
 
     @property
+    def width(self) -> int:
+        return int(self.values.shape[1])
+
+    @property
     def latitudes(self) -> Floats:
         return np.clip(self.south + self.lat_step * np.arange(self.values.shape[0]), -90, 90)
 
     @property
     def longitudes(self) -> Floats:
-        return self.west + self.lon_step * np.arange(self.values.shape[1], dtype=np.float64)
+        return self.west + self.lon_step * np.arange(self.width, dtype=np.float64)
 
     @property
     def periodic(self) -> bool:
         """Whether the rows go round the globe."""
-        return math.isclose(self.values.shape[1] * self.lon_step, 360)
+        return math.isclose(self.width * self.lon_step, 360)
 
     @property
     def is_global(self) -> bool:
@@ -80,7 +84,7 @@ class SphericalGrid:
 
     def columns(self, lon: ArrayLike) -> Floats:
         """Longitudes as fractional columns, in the turn nearest to the grid."""
-        middle = self.lon_step * (self.values.shape[1] - 1) / 2
+        middle = self.lon_step * (self.width - 1) / 2
         east = (np.asarray(lon, np.float64) - self.west - middle + 180) % 360 - 180 + middle
         return np.asarray(east / self.lon_step)
 
@@ -98,7 +102,7 @@ class SphericalGrid:
             return self
         room = (self.south + 90) / self.lat_step, (90 - self.latitudes[-1]) / self.lat_step
         below, above = (min(MARGIN, int(rows + 1e-9)) for rows in room)
-        spare = int(360 / self.lon_step + 1e-9) - self.values.shape[1] - 1
+        spare = int(360 / self.lon_step + 1e-9) - self.width - 1
         side = min(MARGIN, max(spare // 2, 0))
         values = np.pad(self.filled, ((below, above), (side, side)), "reflect", reflect_type="odd")
         south, west = self.south - below * self.lat_step, self.west - side * self.lon_step
@@ -116,7 +120,7 @@ class SphericalGrid:
         if self._pole_rows[1] is None:
             room = np.minimum(room, self.latitudes[-1] - lat + self.lat_step / 2)
         if not self.periodic:
-            inside = np.minimum(columns, self.values.shape[1] - 1 - columns) + 0.5
+            inside = np.minimum(columns, self.width - 1 - columns) + 0.5
             aside = np.radians(np.clip(inside * self.lon_step, -90, 90))
             room = np.minimum(room, np.degrees(np.arcsin(np.cos(np.radians(lat)) * np.sin(aside))))
         return room
@@ -125,12 +129,11 @@ class SphericalGrid:
         """Whether a void lies within two nodes of the node nearest to each place."""
         if not self.has_voids:
             return np.zeros(np.broadcast(lat, lon).shape, bool)
-        from scipy.ndimage import maximum_filter
+        from scipy.ndimage import maximum_filter1d
 
-        sideways = "wrap" if self.periodic else "nearest"
-        near = maximum_filter(
-            np.isnan(self.values), 2 * _VOID_REACH + 1, mode=["nearest", sideways]
-        )
+        size = 2 * _VOID_REACH + 1
+        near = maximum_filter1d(np.isnan(self.values), size, axis=0)
+        near = maximum_filter1d(near, size, axis=1, mode="wrap" if self.periodic else "nearest")
         rows = np.rint((np.asarray(lat, np.float64) - self.south) / self.lat_step).astype(int)
         columns = np.rint(self.columns(lon)).astype(int)
         return np.asarray(
@@ -144,7 +147,7 @@ class SphericalGrid:
         least = math.cos(math.radians(cap)) - math.sin(phi) * np.sin(parallels)
         least /= math.cos(phi) * np.cos(parallels)
         half = np.degrees(np.arccos(least.clip(-1, 1))) / self.lon_step
-        width, turn = self.values.shape[1], 360 / self.lon_step
+        width, turn = self.width, 360 / self.lon_step
         start = np.ceil(self.columns(lon) - half + turn * np.array([[-1], [0], [1]]) - 1e-9)
         stop = np.ceil(self.columns(lon) + half + turn * np.array([[-1], [0], [1]]) - 1e-9)
         first, last = (ends.clip(0, width).astype(int) for ends in (start, stop))

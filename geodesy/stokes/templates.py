@@ -29,6 +29,7 @@ class Template:
     rings: int
     sectors: int
     equal_sectors: bool
+    first_number: int = 0  # of the first circle, as the printed table counts
 
     @cached_property
     def radii(self) -> Floats:
@@ -41,7 +42,7 @@ class Template:
                 excess = np.sum(steps * kernel.slope(psi) * np.sin(psi)) + 2 * self.ring_integral
                 outer -= float(excess / (kernel.slope(outer) * math.sin(outer)))
             edges.append(outer)
-        return np.array(edges) * MEAN_EARTH_RADIUS
+        return np.asarray(np.multiply(edges, MEAN_EARTH_RADIUS))
 
     def compartments(self, kernel: StokesKernel, cell: float) -> list[Samples]:
         """For each ring, samples that average its compartments on a grid of ``cell`` radians."""
@@ -75,5 +76,7 @@ class Template:
 
 
 RICE = Template("Rice", 100.0, 0.17121680, rings=56, sectors=36, equal_sectors=True)
-KASANSKY = Template("Kasansky", 5000.0, 0.23906, rings=23, sectors=32, equal_sectors=False)
+KASANSKY = Template(
+    "Kasansky", 5000.0, 0.23906, rings=23, sectors=32, equal_sectors=False, first_number=1
+)
 TEMPLATES = {"rice": RICE, "kasansky": KASANSKY}

@@ -1,0 +1,179 @@
+"""``stokes``: geoid heights and deflections of the vertical from a grid of gravity anomalies."""
+
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Sequence
+
+from ..cli import (
+    InputPath,
+    Job,
+    Result,
+    UsageError,
+    add_output_options,
+    add_threads_option,
+    count,
+    make_parser,
+    positive,
+    run,
+)
+from ..cli.grids import GridPath, add_crs_option, add_region_option, add_spacing_option
+from ..cli.models import add_model_options
+
+MAX_WONG_GORE_DEGREE = 2190
+
+_DESCRIPTION = """
+    Integrate a grid of gravity anomalies by the formulas of Stokes and Vening Meinesz, giving the
+    geoid height (n_m) and the deflection of the vertical (xi_arcsec north-south, eta_arcsec
+    east-west) at stations, or at the nodes of a grid.
+
+    The whole grid is integrated unless --radius sets a cap. A regional grid gives only the part
+    of the geoid that its own anomalies cause; --model or --outer brings in the rest of the Earth.
+    A station whose cap leaves the grid, or that stands beside a void, is named and left blank,
+    and the exit status is then 3.
+"""
+_EXAMPLES = (
+    "stokes anomalies.tif --points stations.csv --radius 150000 --format csv",
+    "stokes anomalies.gri --model EGM96.gfc --wong-gore 100 --grid-output n.tif",
+    "stokes fine.nc --outer world.nc --points stations.csv --template rice",
+    "stokes --template kasansky",
+)
+_NODE_OPTIONS = ("region", "spacing", "grid_output", "xi_output", "eta_output")
+_WITHOUT_GRID = ("template", "output", "format", "table", "quiet", "threads")
+
+
+def build_parser() -> ArgumentParser:
+    parser = make_parser(
+        "stokes", "geoid heights and deflections from gravity anomalies", _DESCRIPTION, _EXAMPLES
+    )
+    parser.add_argument(
+        "grid",
+        nargs="?",
+        type=InputPath,
+        metavar="GRID",
+        help="gravity anomalies in mGal: a grid file, or a table of all its nodes",
+    )
+    add_crs_option(parser)
+    _add_places(parser)
+    _add_integration(parser)
+    _add_additions(parser)
+    tables = ("stations", "nodes", "template", "zones")
+    output = add_output_options(parser, tables, "the geoid and arrows for the deflections")
+    for name, quantity in (("grid", "geoid heights (m)"), ("xi", "xi"), ("eta", "eta")):
+        output.add_argument(
+            f"--{name}-output", type=GridPath, metavar="FILE", help=f"write a grid of {quantity}"
+        )
+    add_threads_option(parser)
+    return parser
+
+
+def _add_places(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("where to compute")
+    group.add_argument(
+        "--points", type=InputPath, metavar="POINTS", help="a table of station,lat,lon"
+    )
+    add_region_option(group, "compute a grid over this region (default: all that the caps allow)")
+    add_spacing_option(group, "its spacing (default: that of GRID)")
+
+
+def _add_integration(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("integration")
+    group.add_argument(
+        "--radius", type=positive, metavar="M", help="radius of the cap (default: the whole grid)"
+    )
+    inner = group.add_mutually_exclusive_group()
+    inner.add_argument(
+        "--inner-radius",
+        type=positive,
+        metavar="M",
+        help="radius of the zone of Rice's three gradients (default: an eighth of a cell)",
+    )
+    inner.add_argument(
+        "--template",
+        choices=("rice", "kasansky"),
+        help="sum by the historical compartments, and print the template",
+    )
+    group.add_argument(
+        "--wong-gore",
+        type=_kernel_degree,
+        metavar="N",
+        help="take degrees 2 to N out of the kernel",
+    )
+    group.add_argument(
+        "--partial",
+        action="store_true",
+        help="compute even where a cap leaves the grid or a void is near; what lacks counts as 0",
+    )
+    group.add_argument(
+        "--earth-radius",
+        type=_earth_radius,
+        metavar="M",
+        help="radius of the sphere (default: 6371000)",
+    )
+    group.add_argument(
+        "--mean-gravity",
+        type=_gravity,
+        metavar="MGAL",
+        help="one gravity value for all latitudes (default: GRS80 normal gravity at each)",
+    )
+
+
+def _add_additions(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("far zone and topography")
+    group.add_argument(
+        "--outer", type=InputPath, metavar="GRID", help="a coarse grid for beyond the cap or GRID"
+    )
+    group.add_argument(
+        "--outer-radius", type=positive, metavar="M", help="its cap (default: all of it)"
+    )
+    add_model_options(group, "remove this ICGEM .gfc model from the anomalies, and restore it")
+    group.add_argument(
+        "--indirect-effect",
+        type=InputPath,
+        metavar="FILE",
+        help="add to the geoid heights the indirect effect in triter's CSV or grid",
+    )
+
+
+def _kernel_degree(text: str) -> int:
+    if not 2 <= (degree := count(text)) <= MAX_WONG_GORE_DEGREE:
+        raise ArgumentTypeError(f"{text} is not a degree from 2 to {MAX_WONG_GORE_DEGREE}")
+    return degree
+
+
+def _earth_radius(text: str) -> float:
+    if not 6.3e6 <= (radius := positive(text)) <= 6.45e6:
+        raise ArgumentTypeError(f"{text} is not a radius of the Earth in metres, such as 6371000")
+    return radius
+
+
+def _gravity(text: str) -> float:
+    if not 970e3 <= (gravity := positive(text)) <= 1e6:
+        raise ArgumentTypeError(f"{text} is not gravity in mGal, such as 981000")
+    return gravity
+
+
+def compute(options: Namespace, job: Job) -> Result:
+    given = [name for name, value in vars(options).items() if value]
+    on_nodes = any(name in given for name in _NODE_OPTIONS)
+    if options.outer_radius and not (options.outer and options.radius):
+        raise UsageError("--outer-radius needs --outer, and --radius for the fine grid")
+    if options.template and not options.points:
+        if extra := [name for name in given if name not in (*_WITHOUT_GRID, "grid")]:
+            raise UsageError(f"{_flag(extra[0])} with --template needs GRID and --points")
+        if options.grid:
+            job.note("only the template is printed; give --points to sum it over the grid")
+        from .reports import template_result
+
+        return template_result(options.template)
+    if not options.grid:
+        raise UsageError("name a grid of gravity anomalies; see stokes --help")
+    from .integrate import integrate
+
+    return integrate(options, job, on_nodes or not options.points)
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    return run(build_parser(), compute, argv)
