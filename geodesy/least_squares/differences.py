@@ -163,7 +163,7 @@ def _without_bias(model: _Model, result: NetworkAdjustment) -> NetworkAdjustment
         if not scale:
             break
         result = model.adjusted(result.values, scale, result.adjusted / scale, abs(scale))
-        if abs(result.scale - scale) <= 1e-6 * result.scale_sigma + 1e-12 * abs(scale):
+        if abs(result.scale - scale) <= 1e-3 * result.scale_sigma + 1e-12 * abs(scale):
             return result
     raise ScaleError(_DROWNED)
 

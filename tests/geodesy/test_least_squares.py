@@ -215,6 +215,17 @@ def test_tests_of_a_mean_agree_with_the_textbook():
         assert np.flatnonzero(result.outlier_test(prior=prior).flagged).tolist() == [7]
 
 
+def test_a_clean_network_raises_false_alarms_at_the_stated_rate():
+    design, _, weights = problem("grid", 40)
+    solver, random = lsq.Solver(), np.random.default_rng(6)
+    results = [solver.adjust(design, random.normal(0, weights**-0.5), weights) for _ in range(300)]
+    # Three binomial standard errors of a rate of 0.2 in 300 trials are 0.07.
+    alarms = [result.outlier_test(0.2).flagged.any() for result in results]
+    assert np.mean(alarms) == pytest.approx(0.2, abs=0.07)
+    failures = [not result.chi_square_test(0.2).passed for result in results]
+    assert np.mean(failures) == pytest.approx(0.2, abs=0.07)
+
+
 def test_rounding_error_in_perfect_data_is_never_an_outlier():
     design, _, weights = problem("grid")
     result = lsq.adjust(design, design @ np.linspace(0, 1000, design.shape[1]), weights)
