@@ -26,6 +26,7 @@ _SETTINGS = {
     "GDAL_NETCDF_CENTERLONG_180": "NO",
     "GDAL_NETCDF_IGNORE_XY_AXIS_NAME_CHECKS": "YES",
 }
+_VARIABLE_PATHS = {"netCDF": 'NETCDF:"{}":{}', "HDF5Image": 'HDF5:"{}"://{}'}
 
 
 @contextmanager
@@ -47,7 +48,7 @@ def dataset(stored: Stored, driver: str, variable: str | None = None) -> Iterato
             if not stored.is_plain or '"' in path:
                 path = stack.enter_context(rasterio.MemoryFile(bytes(stored.data()))).name
             if variable is not None:
-                path = f'NETCDF:"{path}":{variable}'
+                path = _VARIABLE_PATHS[driver].format(path, variable)
             yield stack.enter_context(rasterio.open(path, driver=driver))
     except (rasterio.errors.RasterioError, rasterio.errors.CRSError, UnicodeError):
         cause = "truncated or damaged, or coded in a way that GDAL cannot read"

@@ -10,7 +10,6 @@ from ..errors import FormatError, warn
 from . import gdal
 from .grid import Grid
 from .lattice import SLACK, Lattice
-from .projection_file import local_wkt
 from .reference import GEOGRAPHIC, ReferenceSystem, parse_crs, vertical_unit
 from .storage import Stored
 from .text_cells import head_words
@@ -99,12 +98,7 @@ def encode(grid: Grid) -> Iterator[bytes]:
 
     lattice, crs = grid.lattice, grid.crs
     left, top = lattice.west - lattice.dx / 2, lattice.north + lattice.dy / 2
-    if crs == GEOGRAPHIC:
-        system = rasterio.CRS.from_epsg(4326)
-    else:
-        system = rasterio.CRS.from_wkt(
-            crs.to_pyproj().to_wkt() if crs.definition else local_wkt(crs)
-        )
+    system = "EPSG:4326" if crs == GEOGRAPHIC else rasterio.CRS.from_wkt(crs.to_wkt())
     profile = {
         "width": lattice.columns,
         "height": lattice.rows,

@@ -1,26 +1,30 @@
 """GRAVSOFT text grids: a label (south, north, west, east, two spacings), then rows from the north.
 
-A label in metres is followed by the numbers of an ellipsoid and a UTM zone.
+A label in metres is followed by the numbers of an ellipsoid and a UTM zone. Northings are
+negative south of the equator.
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import groupby
 
 from ..errors import FormatError
 from ..numbers import is_real
 from .grid import Grid
-from .lattice import Lattice, check_shape, meant_spacing
+from .lattice import MAX_SIDE, Lattice, meant_spacing
 from .reference import GEOGRAPHIC, ReferenceSystem
 from .storage import Stored
 from .text_cells import TextCells, Word, head_words, short_header, value_lines
 from .tile import Coding, Order, Tile
 
+FORMAT = "GRAVSOFT"
 UNKNOWN = "9999"
 
 _VOIDS = (9999, 9999.9, 9999.99, 9999.999, 9999.9999)
 _LARGEST_LATITUDE = 100  # a larger one is a northing
 _ELLIPSOIDS = {1: "+datum=WGS84", 2: "+ellps=intl", 3: "+datum=NAD27", 4: "+ellps=bessel"}
 _NORTHERN_CODES = {1: (32600, 1, 60), 2: (23000, 28, 38), 3: (26700, 1, 22)}  # EPSG, zones
+_SOUTHERN_WGS84 = 32700
 
 
 def recognises(stored: Stored) -> bool:
@@ -32,7 +36,7 @@ def recognises(stored: Stored) -> bool:
     if widths[0] != 6 or set(widths[1:-1] or widths[1:]) == {6}:
         return False
     try:
-        steps = [_steps(*words[:2], words[4]), _steps(*words[2:4], words[5])]
+        steps = [_steps(words[0], words[1], words[4]), _steps(words[2], words[3], words[5])]
     except FormatError:
         return False
     return all(step >= 1 and abs(step - round(step)) < 0.05 for step in steps)
@@ -45,13 +49,13 @@ def open_tile(stored: Stored) -> Tile:
     in_metres = max(abs(word.real) for word in words[:2]) > _LARGEST_LATITUDE
     if in_metres and len(words) < 8:
         raise short_header()
-    south, dy, rows = _axis(*words[:2], words[4])
-    west, dx, columns = _axis(*words[2:4], words[5])
+    south, dy, rows = _axis(words[0], words[1], words[4])
+    west, dx, columns = _axis(words[2], words[3], words[5])
     lattice = Lattice(west, south, dx, dy, columns, rows)
     crs = _utm(words[6], words[7]) if in_metres else GEOGRAPHIC
     cells = TextCells(stored, 8 if in_metres else 6, lattice.shape)
     order, coding = Order(north_first=True), Coding(_VOIDS)
-    return Tile(stored.name, "GRAVSOFT", lattice, cells, order, coding, crs)
+    return Tile(stored.name, FORMAT, lattice, cells, order, coding, crs)
 
 
 def _steps(low: Word, high: Word, spacing: Word) -> float:
@@ -61,7 +65,9 @@ def _steps(low: Word, high: Word, spacing: Word) -> float:
         cause = "the label must be south, north, west, east and two spacings above zero"
         raise FormatError(f"{cause}; mend it", line=low.line)
     choices = (span / spacing.real, span / meant_spacing(spacing.text, spacing.real))
-    check_shape(choices[0] + 1, 1)
+    if not choices[0] < MAX_SIDE:
+        cause = f"{choices[0]:.3g} steps of {spacing.text} are too large a size"
+        raise FormatError(f"{cause} (the limit is {MAX_SIDE}); check the header", line=low.line)
     return min(choices, key=lambda steps: abs(steps - round(steps)))
 
 
@@ -88,34 +94,43 @@ def _utm(ellipsoid: Word, zone: Word) -> ReferenceSystem | None:
 
 
 def _utm_system(ellipsoid: int, zone: int) -> ReferenceSystem | None:
-    if ellipsoid not in _ELLIPSOIDS or not 1 <= abs(zone) <= 60:
+    if ellipsoid not in _ELLIPSOIDS or not 1 <= zone <= 60:
         return None
     base, first, last = _NORTHERN_CODES.get(ellipsoid, (0, 0, 0))
     if first <= zone <= last:
         return ReferenceSystem(False, f"EPSG:{base + zone}")
-    if ellipsoid == 1:
-        return ReferenceSystem(False, f"EPSG:{32700 - zone}")
-    south = " +south" if zone < 0 else ""
-    return ReferenceSystem(False, f"+proj=utm +zone={abs(zone)}{south} {_ELLIPSOIDS[ellipsoid]}")
+    return ReferenceSystem(False, f"+proj=utm +zone={zone} {_ELLIPSOIDS[ellipsoid]}")
+
+
+def is_refined_by(tile: Tile, crs: ReferenceSystem | None) -> bool:
+    """A label names no datum and no hemisphere, so a given system of the same zone says more."""
+    if tile.format != FORMAT or not (tile.crs and crs and crs.definition) or tile.crs.geographic:
+        return False
+    own, given = (system.to_pyproj().utm_zone or "" for system in (tile.crs, crs))
+    return own == given or (own[:-1] == given[:-1] and tile.lattice.south > 0)
 
 
 def encode(grid: Grid) -> Iterator[bytes]:
-    lattice = grid.lattice
-    label = (lattice.south, lattice.north, lattice.west, lattice.east, lattice.dy, lattice.dx)
-    header = " ".join(f"{number:.15g}" for number in label) + "\n"
+    lattice, zone_line = grid.lattice, ""
     if not grid.crs.geographic:
-        header += _zone_line(grid)
-    yield (header + "\n").encode()
+        zone_line, false_northing = _zone(grid.crs)
+        lattice = replace(lattice, south=lattice.south - false_northing)
+        if max(abs(lattice.south), abs(lattice.north)) <= _LARGEST_LATITUDE:
+            raise FormatError("northings so near the equator would read as degrees; write a .tif")
+    label = (lattice.south, lattice.north, lattice.west, lattice.east, lattice.dy, lattice.dx)
+    yield (" ".join(f"{number:.15g}" for number in label) + f"\n{zone_line}\n").encode()
     yield from value_lines(grid.values[::-1], UNKNOWN, 8)
 
 
-def _zone_line(grid: Grid) -> str:
-    in_metres = max(abs(grid.lattice.south), abs(grid.lattice.north)) > _LARGEST_LATITUDE
-    zone = grid.crs.to_pyproj().utm_zone if grid.crs.definition and in_metres else None
-    number = int(zone[:-1]) * (1 if zone[-1] == "N" else -1) if zone else 0
+def _zone(crs: ReferenceSystem) -> tuple[str, float]:
+    """The line of ellipsoid and zone, and the false northing that the label leaves out."""
+    zone = crs.to_pyproj().utm_zone if crs.definition else None
+    number = int(zone[:-1]) if zone else 0
+    if zone and crs.same_as(ReferenceSystem(False, f"EPSG:{_SOUTHERN_WGS84 + number}")):
+        return f"1 {number}\n", 10_000_000
     for ellipsoid in _ELLIPSOIDS:
         system = _utm_system(ellipsoid, number)
-        if system and system.same_as(grid.crs):
-            return f"{ellipsoid} {number}\n"
-    cause = f"a .gri file holds degrees, or UTM on WGS 84, ED50 or NAD27, not {grid.crs.label}"
+        if system and system.same_as(crs):
+            return f"{ellipsoid} {number}\n", 0
+    cause = f"a .gri file holds degrees, or UTM on WGS 84, ED50 or NAD27, not {crs.label}"
     raise FormatError(f"{cause}; write another format, such as .tif")

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from .lattice import SLACK, Lattice
+from .lattice import SLACK
 from .reference import LOCAL, ReferenceSystem
 from .source import GridSource, Placement
 from .storage import blaming
@@ -75,15 +75,16 @@ def _mosaic(tiles: list[Tile]) -> GridSource:
 
 def _gathered(tiles: list[Tile]) -> list[float]:
     """Western edges, moved by whole turns so that the tiles span the fewest degrees."""
-    first: Lattice = tiles[0].lattice
+    first = tiles[0].lattice
     wests = np.array([tile.lattice.west for tile in tiles])
     widths = np.array([tile.lattice.east for tile in tiles]) - wests
     if first.period is None:  # only one turn puts a tile on the lattice
         turns = np.array([0, -360, 360])
         steps = (wests[:, None] + turns - first.west) / first.dx
         return [*map(float, wests + turns[np.abs(steps - np.round(steps)).argmin(axis=1)])]
-    choices = [wests - 360 * np.floor((wests - start + first.dx / 2) / 360) for start in wests]
-    best = min(choices, key=lambda moved: (round(max(moved + widths) - min(moved), 6), min(moved)))
+    starts = np.unique(wests)
+    choices = (wests - 360 * np.floor((wests - start + first.dx / 2) / 360) for start in starts)
+    best = min(choices, key=lambda moved: round((moved + widths).max() - moved.min(), 6))
     return [*map(float, best)]
 
 

@@ -3,20 +3,16 @@
 The coordinate variables hold the nodes, or the cell centres, whatever the registration.
 """
 
-import io
 import math
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..errors import FormatError, quoted
 from . import netcdf4, netcdf_classic
-from .grid import Grid
 from .lattice import SIXTH_DECIMAL, SLACK, Bounds, Doubles, Lattice, check_shape
 from .netcdf_classic import Contents, Variable
-from .projection_file import local_wkt
 from .reference import GEOGRAPHIC, ReferenceSystem, from_pyproj, parse_crs
 from .storage import Stored
 from .tile import BinaryCells, Coding, Order, Tile, metres_in
@@ -49,11 +45,11 @@ def open_tile(stored: Stored, wanted: str | None = None) -> Tile:
         contents = netcdf4.read_contents(stored, name)
     else:
         contents = netcdf_classic.read_contents(stored)
-        if {"x_range", "y_range", "dimension", "z"} <= contents.variables.keys():
-            return _early_gmt_tile(stored, contents.variables)
-        grids = [variable for variable in contents.variables.values() if len(variable.shape) > 1]
+        if {"x_range", "y_range", "dimension", "z"} <= contents.keys():
+            return _early_gmt_tile(stored, contents)
+        grids = [variable for variable in contents.values() if len(variable.shape) > 1]
         name = _chosen([grid.name for grid in grids if "S" not in grid.dtype], wanted, stored)
-    return _tile(stored, contents, contents.variables[name])
+    return _tile(stored, contents, contents[name])
 
 
 def _chosen(names: list[str], wanted: str | None, stored: Stored) -> str:
@@ -93,7 +89,7 @@ def _coordinates(contents: Contents, grid: Variable, index: int) -> Variable:
     dimension = grid.dimensions[index]
     along = [
         variable
-        for variable in contents.variables.values()
+        for variable in contents.values()
         if variable.dimensions == (dimension,) and variable.shape == (grid.shape[index],)
     ]
     named = [variable for variable in along if variable.name == dimension]
@@ -105,7 +101,10 @@ def _coordinates(contents: Contents, grid: Variable, index: int) -> Variable:
 
 
 def _is(axis: Variable, *kinds: re.Pattern[str]) -> bool:
-    clues = (axis.name, *map(axis.text, ("units", "standard_name", "long_name", "axis")))
+    clues = (
+        axis.name.rpartition("/")[2],
+        *map(axis.text, ("units", "standard_name", "long_name", "axis")),
+    )
     return any(kind.fullmatch(clue) for kind in kinds for clue in clues)
 
 
@@ -152,11 +151,22 @@ def _coding(variable: Variable) -> Coding:
     sign = -1 if variable.text("positive").lower() == "down" else 1
     labelled = re.search(r"[\[(]([^][()]+)[])]$", variable.text("long_name"))
     unit = variable.text("units") or (labelled[1] if labelled and metres_in(labelled[1]) else "")
-    return Coding(voids, sign * scale, sign * offset, unit)
+    return Coding(voids, sign * scale, sign * offset, unit, _valid_range(variable))
+
+
+def _valid_range(variable: Variable) -> tuple[float, float]:
+    stated = variable.numbers("valid_range") or (-math.inf, math.inf)
+    low, high = (
+        (*variable.numbers("valid_min"), stated[0]),
+        (*variable.numbers("valid_max"), stated[-1]),
+    )
+    # The limits are in stored numbers, but packed files often give them unpacked.
+    packed = variable.numbers("scale_factor") + variable.numbers("add_offset") not in ((), (1, 0))
+    return (low[0], high[0]) if low[0] < high[0] and not packed else (-math.inf, math.inf)
 
 
 def _system(contents: Contents, grid: Variable) -> ReferenceSystem | None:
-    mapping = contents.variables.get(grid.text("grid_mapping") or "grid_mapping")
+    mapping = contents.get(grid.text("grid_mapping") or "grid_mapping")
     if mapping is None:
         return None
     if definition := mapping.text("crs_wkt") or mapping.text("spatial_ref"):
@@ -176,7 +186,7 @@ def _system(contents: Contents, grid: Variable) -> ReferenceSystem | None:
     return from_pyproj(crs, crs.to_wkt())
 
 
-def _early_gmt_tile(stored: Stored, variables: dict[str, Variable]) -> Tile:
+def _early_gmt_tile(stored: Stored, variables: Contents) -> Tile:
     """GMT 3 kept the limits in pairs, and the values in one run from the north-west."""
     z, pairs = variables["z"], [variables[name] for name in ("dimension", "x_range", "y_range")]
     if any(pair.shape != (2,) or "S" in pair.dtype for pair in pairs):
@@ -194,49 +204,3 @@ def _early_gmt_tile(stored: Stored, variables: dict[str, Variable]) -> Tile:
     cells = replace(z.cells, shape=lattice.shape)
     crs = GEOGRAPHIC if _is(pairs[1], _LONGITUDE) else None
     return Tile(stored.name, "netCDF", lattice, cells, Order(north_first=True), _coding(z), crs)
-
-
-def encode(grid: Grid) -> Iterator[bytes]:
-    """A classic file with gridline registration."""
-    from scipy.io import netcdf_file
-
-    if grid.values.nbytes >= 1 << 31:
-        raise FormatError("too large for a classic netCDF file; write a GeoTIFF")
-    stream = io.BytesIO()
-    with netcdf_file(stream, "w", version=2) as file:
-
-        def add(name: str, values: np.ndarray, along: tuple[str, ...], **notes: object) -> None:
-            variable = file.createVariable(name, values.dtype, along)
-            variable.data[...] = values
-            for key, note in notes.items():
-                setattr(variable, key, note.encode() if isinstance(note, str) else note)
-
-        setattr(file, "Conventions", "CF-1.7")  # noqa: B010
-        axes = _axis_attributes(grid.crs)
-        for (name, notes), nodes in zip(axes.items(), (grid.y, grid.x), strict=True):
-            file.createDimension(name, nodes.size)
-            add(name, nodes, (name,), actual_range=nodes[[0, -1]], **notes)
-        described: dict[str, object] = {"units": grid.unit} if grid.unit else {}
-        if (known := grid.values[~np.isnan(grid.values)]).size:
-            described["actual_range"] = np.array([known.min(), known.max()], np.float64)
-        if grid.crs != GEOGRAPHIC:
-            wkt = grid.crs.to_pyproj().to_wkt() if grid.crs.definition else local_wkt(grid.crs)
-            add("grid_mapping", np.zeros((), np.int32), (), crs_wkt=wkt, spatial_ref=wkt)
-            described["grid_mapping"] = "grid_mapping"
-        add("z", grid.values, tuple(axes), _FillValue=grid.values.dtype.type("nan"), **described)
-        file.flush()
-        data = stream.getvalue()
-    yield data
-
-
-def _axis_attributes(crs: ReferenceSystem) -> dict[str, dict[str, str]]:
-    if crs.geographic:
-        return {
-            "lat": {"standard_name": "latitude", "units": "degrees_north", "axis": "Y"},
-            "lon": {"standard_name": "longitude", "units": "degrees_east", "axis": "X"},
-        }
-    unit = {"units": "m"} if crs.metres_per_unit == 1 else {}
-    return {
-        name: {"standard_name": f"projection_{name}_coordinate", "axis": name.upper(), **unit}
-        for name in "yx"
-    }

@@ -4,9 +4,11 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from ..errors import FormatError
 from . import gdal
-from .lattice import check_shape
+from .lattice import Doubles, check_shape
 from .netcdf_classic import Attributes, Contents, Variable
 from .storage import Stored
 
@@ -20,9 +22,11 @@ _USUAL_AXES = ("lon", "lat", "x", "y", "longitude", "latitude", "easting", "nort
 def grid_names(stored: Stored) -> list[str]:
     """The variables with two or more dimensions."""
     with gdal.dataset(stored, _DRIVER) as dataset:
-        if dataset.count:
-            return [dataset.tags(1)["NETCDF_VARNAME"]]
-        return [name.rpartition(":")[2] for name in dataset.subdatasets]
+        if not dataset.count:
+            return [name.rpartition(":")[2] for name in dataset.subdatasets]
+        groups = [key.partition("#")[0].rpartition("/")[0] for key in dataset.tags() if "#" in key]
+        name = dataset.tags(1)["NETCDF_VARNAME"]
+        return [f"{max(groups)}/{name}" if any(groups) else name]
 
 
 def read_contents(stored: Stored, name: str) -> Contents:
@@ -31,18 +35,20 @@ def read_contents(stored: Stored, name: str) -> Contents:
         check_shape(dataset.width, dataset.height)
         grid = _variable(stored, name, dataset)
         tags, transform = dataset.tags(), dataset.transform
-    owners = {key.partition("#")[0] for key in tags if "#" in key} - {"NC_GLOBAL"}
-    mapping = grid.text("grid_mapping")
-    axes = _axes(stored, sorted(owners - {name.rpartition("/")[2], mapping}), grid)
+    owners = {key.partition("#")[0] for key in tags if "#" in key}
+    mapping = grid.text("grid_mapping") or "grid_mapping"
+    axes = _axes(stored, sorted(owners - {name, mapping, "NC_GLOBAL"}), grid)
     if len(axes) < 2:  # an axis without attributes leaves no tag
         axes += _axes(stored, [usual for usual in _USUAL_AXES if usual not in owners], grid)
-    dimensions = _dimensions(axes, grid, transform.c + transform.a / 2, transform.a)
-    grid = replace(grid, dimensions=("",) * (len(grid.shape) - 2) + dimensions)
-    variables = {variable.name: variable for variable in (*axes, grid)}
-    if mapping:
-        attributes = _attributes(tags, f"{mapping}#")
-        variables[mapping] = Variable(mapping, (), (), grid.dtype, grid.cells, attributes)
-    return Contents(variables, _attributes(tags, "NC_GLOBAL#"))
+    first_nodes = (
+        None if transform.is_identity else transform.c + transform.a * np.array([0.5, 1.5])
+    )
+    dimensions = _by_identifier(stored, axes, grid) or _by_shape(axes, grid, first_nodes)
+    variables = {axis.name: axis for axis in axes}
+    variables[name] = replace(grid, dimensions=("", *dimensions))
+    attributes = _attributes(tags, f"{mapping}#")
+    variables[mapping] = Variable(mapping, (), (), grid.dtype, grid.cells, attributes)
+    return variables
 
 
 def _variable(stored: Stored, name: str, dataset: "DatasetReader") -> Variable:
@@ -67,19 +73,33 @@ def _axes(stored: Stored, names: list[str], grid: Variable) -> list[Variable]:
     return axes
 
 
-def _dimensions(axes: list[Variable], grid: Variable, first: float, step: float) -> tuple[str, ...]:
-    """GDAL does not name dimensions, but its transform follows the axis that varies fastest."""
+def _by_identifier(stored: Stored, axes: list[Variable], grid: Variable) -> list[str] | None:
+    """The axes of the rows and columns. GDAL names none, but newer files number them in HDF5."""
+
+    def identifiers(variable: Variable) -> list[str]:
+        with gdal.dataset(stored, "HDF5Image", variable.name) as dataset:
+            return str(dataset.tags(1).get("_Netcdf4Coordinates", "")).split()
+
+    try:
+        wanted = identifiers(grid)[-2:]
+        names = {" ".join(identifiers(axis)): axis.name for axis in axes if wanted}
+        return [names[identifier] for identifier in wanted] if len(wanted) == 2 else None
+    except (FormatError, KeyError):
+        return None
+
+
+def _by_shape(axes: list[Variable], grid: Variable, first_nodes: Doubles | None) -> list[str]:
+    """Older files: by length, then by GDAL's transform, then by the custom that x runs fastest."""
 
     def misfit(axis: Variable) -> tuple[bool, float, bool]:
-        start = axis.cells.read(slice(0, 1), slice(0, min(2, axis.shape[0]))).ravel().tolist()
-        distance = abs(start[0] - first) + abs(start[-1] - first - step)
+        start = axis.cells.read(slice(0, 1), slice(0, min(2, axis.shape[0]))).ravel()
+        distance = 0 if first_nodes is None else float(np.abs(start - first_nodes).sum())
         northward = axis.name.lower().startswith(("y", "lat", "north"))
         return axis.shape[0] != grid.shape[-1], distance, northward
 
     if len(axes) != 2:
-        return "", ""
-    fastest, slowest = sorted(axes, key=misfit)
-    return slowest.name, fastest.name
+        return ["", ""]
+    return [axis.name for axis in sorted(axes, key=misfit)][::-1]
 
 
 def _attributes(tags: Mapping[str, str], prefix: str) -> Attributes:

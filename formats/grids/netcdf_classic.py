@@ -40,10 +40,7 @@ class Variable:
         return () if isinstance(value, str) else value
 
 
-@dataclass(frozen=True)
-class Contents:
-    variables: dict[str, Variable]
-    attributes: Attributes
+Contents: TypeAlias = dict[str, Variable]
 
 
 @dataclass(frozen=True)
@@ -71,7 +68,7 @@ class _Header:
         self._count_size, self._offset_size = 8 if version == 5 else 4, 4 if version == 1 else 8
         self.records = self._count()
         self._dimensions = [(self._name(), self._count()) for _ in self._list()]
-        self.attributes = self._attributes()
+        self._attributes()  # of the whole file
         self.entries = [self._entry() for _ in self._list()]
 
     def _take(self, size: int) -> bytes:
@@ -130,8 +127,7 @@ def read_contents(stored: Stored) -> Contents:
         header = _Header(data)
     except LookupError:
         raise _damaged() from None
-    variables = _variables(header, stored, len(data))
-    return Contents({variable.name: variable for variable in variables}, header.attributes)
+    return {variable.name: variable for variable in _variables(header, stored, len(data))}
 
 
 def _variables(header: _Header, stored: Stored, size: int) -> Iterator[Variable]:

@@ -39,7 +39,9 @@ def is_grid(path: FilePath) -> bool:
         return False
     stored = Stored.at(name)
     try:
-        return any(map(_is_meant_as_grid, stored.members() if stored.is_zip else [stored]))
+        files = _unpacked(stored)
+        is_workbook = any(file.member == "[Content_Types].xml" for file in files)
+        return not is_workbook and any(map(_is_meant_as_grid, files))
     except FormatError:
         return stored.own_name.endswith((*_ENDINGS, ".zip"))
 
@@ -165,7 +167,8 @@ def _settled(tile: Tile, crs: ReferenceSystem | None, assume: ReferenceSystem | 
     extent = (
         f"x {lattice.west:.9g} to {lattice.east:.9g}, y {lattice.south:.9g} to {lattice.north:.9g}"
     )
-    system = tile.crs or _presumed(tile, crs, assume)
+    stated = crs if gravsoft.is_refined_by(tile, crs) else tile.crs
+    system = stated or _presumed(tile, crs, assume)
     if system is None:
         raise FormatError(
             f"the grid has no reference system ({extent}); give it with --crs, "
@@ -175,6 +178,8 @@ def _settled(tile: Tile, crs: ReferenceSystem | None, assume: ReferenceSystem | 
     if system.geographic and not lattice.fits_degrees:
         cause = f"the coordinates ({extent}) cannot be degrees"
         raise FormatError(f"{cause}; check the header and the reference system (--crs)", tile.name)
+    if crs and crs.definition and not (crs.geographic or system.geographic or system.same_as(crs)):
+        warn(f"the file's own reference system, {system.label}, is used and not --crs", tile.name)
     if system.metres_per_unit != 1 and not tile.coding.unit:
         warn(
             "x and y are not in metres, and the values, in no stated unit, stay as they are",

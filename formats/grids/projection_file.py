@@ -1,5 +1,6 @@
 """The .prj file that gives a reference system to a grid that holds none."""
 
+import os
 import re
 from dataclasses import replace
 
@@ -8,16 +9,13 @@ from .reference import GEOGRAPHIC, ReferenceSystem, parse_crs, vertical_unit
 from .storage import Stored, blaming
 from .tile import Tile
 
-LOCAL_WKT = 'LOCAL_CS["local",UNIT["{}",{!r}]]'
-
 
 def with_projection_file(tile: Tile, stored: Stored) -> Tile:
     sidecar = stored.sidecar(".prj")
     if sidecar is None:
         return tile
     definition = sidecar.head_text.strip()
-    in_feet = re.search(r"(?im)^zunits\s+feet", definition)
-    unit = tile.coding.unit or ("ft" if in_feet else vertical_unit(definition))
+    unit = tile.coding.unit or _height_unit(definition)
     with blaming(sidecar.name):
         crs = _stated_system(definition)
     if crs is None:
@@ -34,13 +32,23 @@ def _stated_system(definition: str) -> ReferenceSystem | None:
     return None
 
 
-def local_wkt(crs: ReferenceSystem) -> str:
-    return LOCAL_WKT.format("metre" if crs.metres_per_unit == 1 else "unit", crs.metres_per_unit)
+def already_states(path: str, crs: ReferenceSystem) -> bool:
+    """Whether a .prj need not be written. It may belong to another grid of the same name."""
+    try:
+        definition = Stored.at(path).head_text.strip() if os.path.isfile(path) else ""
+        stated = _stated_system(definition)
+    except FormatError:
+        return False
+    return stated is not None and stated.same_as(crs) and not _height_unit(definition)
+
+
+def _height_unit(definition: str) -> str:
+    return "ft" if re.search(r"(?im)^zunits\s+feet", definition) else vertical_unit(definition)
 
 
 def projection_file(crs: ReferenceSystem) -> bytes:
     if not crs.definition:
-        return local_wkt(crs).encode() + b"\n"
+        return crs.to_wkt().encode() + b"\n"
     from pyproj.exceptions import CRSError
 
     try:

@@ -48,9 +48,15 @@ class ReferenceSystem:
     def to_pyproj(self) -> "CRS":
         if not self.definition:
             raise FormatError(
-                "a local plane has no longitudes and latitudes; name its reference system with --crs"
+                "a local plane has no longitudes; name its reference system with --crs"
             )
         return _horizontal(_loaded(self.definition))
+
+    def to_wkt(self) -> str:
+        if self.definition:
+            return self.to_pyproj().to_wkt()
+        unit = "metre" if self.metres_per_unit == 1 else "unit"
+        return f'LOCAL_CS["local",UNIT["{unit}",{self.metres_per_unit!r}]]'
 
     def from_lonlat(self, lon: ArrayLike, lat: ArrayLike) -> tuple[Doubles, Doubles]:
         """Coordinates of WGS 84 positions; infinite where the projection has none."""
@@ -113,7 +119,7 @@ def vertical_unit(definition: str) -> str:
 def _loaded(definition: str) -> "CRS":
     import pyproj
 
-    pyproj.network.set_network_enabled(False)
+    pyproj.network.set_network_enabled(False)  # type: ignore[attr-defined]
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", FutureWarning)  # +init= is old but still understood

@@ -20,6 +20,7 @@ from ..text import FilePath, Text, display_name, read_bytes
 
 HEAD = 8192  # bytes that hold any text header
 MAX_UNPACKED = 1 << 30  # bytes
+MAX_MEMBERS = 256
 MAX_RATIO = 200  # of unpacked to packed size; real heights stay under 20
 ALWAYS_UNPACKED = 64 << 20  # bytes; a tile of open sea packs a thousandfold
 
@@ -132,6 +133,8 @@ class Stored:
         """The files in a zip, in the order of their names."""
         with self._outer() as stream:
             names = sorted(set(zipfile.ZipFile(stream).namelist()))
+        if len(names) > MAX_MEMBERS:
+            raise FormatError(f"a zip of more than {MAX_MEMBERS} files; unpack it first", self.name)
         return [replace(self, name=f"{self.name}/{name}", member=name) for name in names]
 
     def sidecar(self, *endings: str) -> "Stored | None":
@@ -169,7 +172,7 @@ class Stored:
         try:
             with open(self.path, "rb") if self.piped is None else io.BytesIO(self.piped) as stream:
                 yield stream
-        except (EOFError, zlib.error, gzip.BadGzipFile, zipfile.BadZipFile, UnicodeDecodeError):
+        except (EOFError, ValueError, zlib.error, gzip.BadGzipFile, zipfile.BadZipFile):
             cause = "the archive is truncated or damaged; copy it again"
             raise FormatError(cause, self.name) from None
         except OSError as error:

@@ -8,7 +8,7 @@ from itertools import islice
 
 import numpy as np
 
-from ..errors import FormatError
+from ..errors import FormatError, warn
 from ..numbers import parse_integer, parse_real
 from ..text import Text, split_lines
 from .lattice import Doubles, Values, check_fits_memory
@@ -82,6 +82,7 @@ class TextCells:
         if found > rows * columns:
             cause = f"{found} values where the header states {columns} x {rows}"
             raise text.error(f"{cause}; mend the header, and keep to one grid a file")
+        _check_ending(text)
         return numbers.reshape(self.shape)
 
     def _blocks(self, text: Text) -> Iterator[Doubles]:
@@ -97,6 +98,13 @@ class TextCells:
             except ValueError:
                 for number, line in enumerate(lines, first):
                     yield _carefully(_plain(line, comma), number, text.name)
+
+
+def _check_ending(text: Text) -> None:
+    """A cut inside the very last number leaves the count right."""
+    *others, last = map(len, text.content[-200:].split()[-6:] or [""])
+    if not text.content[-1].isspace() and others and last < min(others):
+        warn("the last number is short and no line end follows it; is it cut off?", text.name)
 
 
 def _comma(stored: Stored) -> str:

@@ -1,5 +1,6 @@
 """One grid file, opened: its lattice, and how its stored numbers become values."""
 
+import math
 import re
 from dataclasses import dataclass, field
 from typing import Any, Protocol, TypeAlias
@@ -17,7 +18,7 @@ Numbers: TypeAlias = NDArray[np.number[Any]]
 HUGE = 1e30  # Surfer's blank, netCDF's default fill and the limits of float32 all lie beyond
 
 _INTEGER_LIMITS = (-32768, -32767, 32767, 65535, -2147483648, -2147483647, 2147483647)
-_NINES = (-9999, -99999, -999999, 99999, 999999)
+_NINES = (-9999, -9999.9, -9999.99, -9999.999, -99999, -999999, 99999, 999999)
 _LENGTHS = {
     r"m|met(er|re)s?": 1.0,
     r"(international)?(ft|foot|feet)|footinternational": 0.3048,
@@ -81,6 +82,7 @@ class Coding:
     scale: float = 1.0
     offset: float = 0.0
     unit: str = ""
+    valid: tuple[float, float] = (-math.inf, math.inf)  # numbers outside are voids too
 
     @property
     def decoded_unit(self) -> str:
@@ -89,9 +91,9 @@ class Coding:
         return "mGal" if self.unit.lower() in ("mgal", "mgals", "milligal") else self.unit
 
     def decode(self, numbers: Numbers, dtype: DTypeLike, name: str) -> Values:
-        void = self._voids(numbers, name)
         metres = metres_in(self.unit) or 1.0
         with np.errstate(over="ignore", invalid="ignore"):
+            void = self._voids(numbers, name)
             if (self.scale, self.offset, metres) != (1, 0, 1):
                 numbers = (numbers.astype(np.float64) * self.scale + self.offset) * metres
             values: Values = numbers.astype(dtype)
@@ -101,11 +103,15 @@ class Coding:
 
     def _voids(self, numbers: Numbers, name: str) -> NDArray[np.bool_] | None:
         low, high = float(np.fmin.reduce(numbers, None)), float(np.fmax.reduce(numbers, None))
-        void = None if low > -HUGE and high < HUGE else ~(np.abs(numbers) < HUGE)
+        least, most = max(self.valid[0], -HUGE), min(self.valid[1], HUGE)
+        void = None if least <= low and high <= most else (numbers < least) | (numbers > most)
         for marker in dict.fromkeys((*self.voids, *self._customary_voids())):
-            if numbers.dtype.kind == "f" and abs(marker) < HUGE:
-                marker = float(numbers.dtype.type(marker))
-            if low <= marker <= high and (found := numbers == marker).any():
+            # A marker may have passed through single precision, in the header or in the data.
+            slack = abs(marker) * 1e-7 if numbers.dtype.kind == "f" else 0
+            if abs(marker) > HUGE or not low - slack <= marker <= high + slack:
+                continue
+            found = (numbers >= marker - slack) & (numbers <= marker + slack)
+            if found.any():
                 if not np.isclose(marker, self.voids).any():
                     cause = f"{marker:.10g} is taken as a void, though the file does not say so"
                     warn(cause, name)

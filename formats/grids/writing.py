@@ -9,9 +9,10 @@ import numpy as np
 
 from ..errors import FormatError
 from ..text import FilePath
-from . import esri, geotiff, gravsoft, netcdf, surfer
+from . import esri, geotiff, gravsoft, netcdf_output, surfer
 from .grid import Grid
-from .projection_file import projection_file
+from .lattice import Values
+from .projection_file import already_states, projection_file
 from .storage import blaming
 
 _ENCODERS: dict[str, Callable[[Grid], Iterator[bytes]]] = {
@@ -19,7 +20,7 @@ _ENCODERS: dict[str, Callable[[Grid], Iterator[bytes]]] = {
     ".tiff": geotiff.encode,
     ".asc": esri.encode,
     ".grd": surfer.encode,
-    ".nc": netcdf.encode,
+    ".nc": netcdf_output.encode,
     ".gri": gravsoft.encode,
 }
 
@@ -33,12 +34,12 @@ def grid_files(grid: Grid, path: FilePath) -> dict[str, Iterable[bytes]]:
         raise FormatError(f"the name of a grid must end in one of {' '.join(_ENCODERS)}", name)
     if ending in (".grd", ".nc") and min(grid.lattice.shape) < 2:
         raise FormatError("this format cannot hold a single row or column; write a .tif", name)
-    dtype = np.float32 if grid.values.dtype == np.float32 else np.float64
-    values = np.where(np.isfinite(grid.values), grid.values, np.nan).astype(dtype, copy=False)
+    values: Values = grid.values.astype("f4" if grid.values.dtype == np.float32 else "f8")
+    values[np.isinf(values)] = np.nan
     with blaming(name):
         pieces = _ENCODERS[ending](replace(grid, values=values))
         files: dict[str, Iterable[bytes]] = {name: chain([next(pieces)], pieces)}  # refuses now
-        if ending in (".asc", ".grd"):
+        if ending in (".asc", ".grd") and not already_states(stem + ".prj", grid.crs):
             files[stem + ".prj"] = [projection_file(grid.crs)]
     return files
 
