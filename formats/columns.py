@@ -88,4 +88,9 @@ HEIGHT = Column(
     "height", ("elevation", "elev", "altitude", "alt", "altura", "cota", "h", "z"), units=METRES
 )
 GRAVITY = Column("g_mgal", ("g", "gravity", "grav", "g_obs", "gravidade"), units=MILLIGALS)
-SIGMA = Column("sigma_mgal", ("sigma", "sd", "std", "stdev"), units=MILLIGALS, limits=(0, math.inf))
+SIGMA = Column(
+    "sigma_mgal",
+    ("sigma", "sd", "std", "stdev", "total_uncertainty", "uncertainty"),
+    units=MILLIGALS,
+    limits=(0, math.inf),
+)
