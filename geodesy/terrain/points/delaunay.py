@@ -10,8 +10,10 @@ carries a ghost triangle, whose third corner is GHOST.
 """
 
 import math
+from typing import TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...arrays import Floats, Indices, Integers
 from ...compiled import kernel
@@ -24,6 +26,10 @@ _SHEAR = 1e-6
 _STRETCH = 0.37e-6  # for the ties that a pure shear leaves
 _CURVE_BITS = 15
 _INDEX_BITS = 28
+
+# Insertion works on unsigned numbers, which spare each look-up a check for a negative index.
+_Unsigned: TypeAlias = NDArray[np.uint32]
+_GHOST = 2**32 + GHOST
 
 
 def triangulate(x: Floats, y: Floats) -> tuple[Indices, Indices]:
@@ -38,9 +44,9 @@ def triangulate(x: Floats, y: Floats) -> tuple[Indices, Indices]:
     whole, keys = _prepare(x, y)
     keys.sort()
     keys &= (1 << _INDEX_BITS) - 1
-    corners, twins = np.empty(6 * len(x), np.int32), np.empty(6 * len(x), np.int32)
-    sides = _insert_all(whole, keys, corners, twins)
-    return corners[:sides], twins[:sides]
+    corners, twins = np.empty(6 * len(x), np.uint32), np.empty(6 * len(x), np.uint32)
+    sides = _insert_all(whole, keys, corners, twins, np.empty(len(x) + 3, np.uint32))
+    return corners[:sides].view(np.int32), twins[:sides].view(np.int32)
 
 
 def real_triangles(corners: Indices) -> Indices:
@@ -115,11 +121,11 @@ def _encloses_origin(ax: float, ay: float, bx: float, by: float, cx: float, cy: 
 
 @kernel()
 def following(side: int) -> int:
-    return side - 2 if np.uint32(side) % np.uint32(3) == 2 else side + 1
+    return (side - 2 if np.uint32(side) % np.uint32(3) == 2 else side + 1) & 0xFFFFFFFF
 
 
-@kernel()
-def _start(points: Floats, order: Integers, corners: Indices, twins: Indices) -> bool:
+@kernel(_nrt=False)
+def _start(points: Floats, order: Integers, corners: _Unsigned, twins: _Unsigned) -> bool:
     """Lay two ghosts back to back on the first side, and move a point off its line to the front."""
     a, b = order[0], order[0]
     for i in range(1, len(order)):
@@ -133,16 +139,16 @@ def _start(points: Floats, order: Integers, corners: Indices, twins: Indices) ->
             if turn < 0:
                 a, b = b, a
             order[0], order[i] = c, order[0]
-            corners[0], corners[1], corners[2] = a, b, GHOST
-            corners[3], corners[4], corners[5] = b, a, GHOST
+            corners[0], corners[1], corners[2] = a, b, _GHOST
+            corners[3], corners[4], corners[5] = b, a, _GHOST
             twins[0], twins[1], twins[2], twins[3], twins[4], twins[5] = 3, 5, 4, 0, 2, 1
             return True
     return False
 
 
-@kernel()
+@kernel(_nrt=False)
 def _locate(
-    points: Floats, corners: Indices, twins: Indices, side: int, x: float, y: float
+    points: Floats, corners: _Unsigned, twins: _Unsigned, side: int, x: float, y: float
 ) -> tuple[int, int]:
     """Walk to the triangle that holds (x, y). Returns a side of it, and on how many sides it lies.
 
@@ -150,7 +156,7 @@ def _locate(
     """
     base = side - side % 3
     for k in range(3):
-        if corners[base + k] == GHOST:
+        if corners[base + k] == _GHOST:
             side = twins[following(base + k)]
     steps = 0
     while True:
@@ -170,15 +176,17 @@ def _locate(
         else:
             return touched, touching
         side = twins[side]
-        if corners[following(following(side))] == GHOST:
+        if corners[following(following(side))] == _GHOST:
             return side, 0
 
 
-@kernel()
-def _insert_all(points: Floats, order: Integers, corners: Indices, twins: Indices) -> int:
+@kernel(_nrt=False)
+def _insert_all(
+    points: Floats, order: Integers, corners: _Unsigned, twins: _Unsigned, doubtful: _Unsigned
+) -> int:
+    """``doubtful`` is room for the sides that face the new point and may have to be flipped."""
     if not _start(points, order, corners, twins):
         return 0
-    doubtful = np.empty(len(order) + 3, np.int32)  # sides that face the new point
     sides, side = 6, 0
     for i in range(len(order)):
         new, touching = order[i], 0
@@ -201,17 +209,17 @@ def _insert_all(points: Floats, order: Integers, corners: Indices, twins: Indice
             doubtful[2 - k] = part
         sides, top = sides + 6, 2
         while top >= 0:
-            side = doubtful[top]
+            side = doubtful[np.uint32(top)]
             far = twins[side]
             far_second = following(far)
             far_third = following(far_second)
             a, b, d = corners[side], corners[side + 1], corners[far_third]
             if touching:
                 flip, touching = True, 0  # the part on the touched side has no area
-            elif d == GHOST:
+            elif d == _GHOST:
                 flip = False
-            elif a == GHOST or b == GHOST:
-                p, q = (d, b) if a == GHOST else (a, d)
+            elif a == _GHOST or b == _GHOST:
+                p, q = (d, b) if a == _GHOST else (a, d)
                 px, py = points[p, 0] - x, points[p, 1] - y
                 flip = _turn(px, py, points[q, 0] - x, points[q, 1] - y) > 0
             else:
@@ -222,7 +230,7 @@ def _insert_all(points: Floats, order: Integers, corners: Indices, twins: Indice
                 top -= 1
                 continue
             # (a, b, new) and (b, a, d) become (a, d, new) and (d, b, new).
-            other = far - far % 3
+            other = far - far % np.uint32(3)
             over_ad, over_db, over_b_new = twins[far_second], twins[far_third], twins[side + 1]
             corners[side + 1] = d
             corners[other], corners[other + 1], corners[other + 2] = d, b, new
@@ -231,5 +239,5 @@ def _insert_all(points: Floats, order: Integers, corners: Indices, twins: Indice
             twins[other + 1], twins[over_b_new] = over_b_new, other + 1
             twins[side + 1], twins[other + 2] = other + 2, side + 1
             top += 1
-            doubtful[top] = other
+            doubtful[np.uint32(top)] = other
     return sides

@@ -121,7 +121,7 @@ def _condensation(batch: Singles, height: single, floor: single) -> None:
         batch[_GEOID + i] = change * batch[_AREA + i] * _THIRD
 
 
-@kernel()
+@kernel(_nrt=False)
 def _gather(batch: Singles, corners: Singles, triangles: Indices) -> None:
     for i in range(len(triangles)):
         for k in range(3):
@@ -175,9 +175,9 @@ def sum_triangles(
         corners[v, 0], corners[v, 1] = vertices[v, 0], vertices[v, 1]
         corners[v, 2] = vertices[v, 2] - height
         wet |= vertices[v, 2] < water_level
-    batch, floor, per_metre = np.zeros(_ROWS, single), max(water_level, 0.0), RINGS / radius
-    # Neighbours in the list are mostly in one ring, so each run is summed before it is stored.
-    ring, run_attraction, run_geoid, area = 0, 0.0, 0.0, 0.0
+    batch, floor, per_metre = np.zeros(_ROWS, single), max(water_level, 0.0), single(RINGS / radius)
+    # Four sums a ring, so that one addition need not wait for the last.
+    sums, area = np.zeros((4, RINGS, 2)), 0.0
     for start in range(0, len(triangles), _BATCH):
         some = triangles[start : start + _BATCH]
         _gather(batch, corners, some)
@@ -196,14 +196,12 @@ def sum_triangles(
                 geoid = np.float64(whole[2])
                 if batch[_SPREAD + i] == _EXACT:
                     rock, water = np.float64(whole[0]), np.float64(whole[1])
-            this = min(int(batch[_DISTANCE + i] * per_metre), RINGS - 1)
-            if this != ring:
-                rings[0, ring] += run_attraction
-                rings[1, ring] += run_geoid
-                ring, run_attraction, run_geoid = this, 0.0, 0.0
-            run_attraction += rock + water_share * water
-            run_geoid += geoid
+            ring = np.uint32(min(batch[_DISTANCE + i] * per_metre, single(RINGS - 1)))
+            sums[i & 3, ring, 0] += rock + water_share * water
+            sums[i & 3, ring, 1] += geoid
             area += batch[_AREA + i]
-    rings[0, ring] += run_attraction
-    rings[1, ring] += run_geoid
+    for k in range(RINGS):
+        for lane in range(4):
+            rings[0, k] += sums[lane, k, 0]
+            rings[1, k] += sums[lane, k, 1]
     return area
