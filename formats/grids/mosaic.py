@@ -28,7 +28,7 @@ def join_tiles(tiles: Sequence[Tile]) -> list[GridSource]:
     geographic = [source.lattice for source in sources if source.crs.geographic]
     finest = min(geographic, key=lambda lattice: lattice.dx * lattice.dy, default=None)
     latitude = (finest.south + finest.north) / 2 if finest else 0.0
-    return sorted(sources, key=lambda source: round(math.log(_cell_area(source, latitude)), 4))
+    return sorted(sources, key=lambda source: float(f"{_cell_area(source, latitude):.3e}"))
 
 
 def _system(tile: Tile) -> ReferenceSystem:

@@ -152,7 +152,7 @@ def _tile(stored: Stored, variable: str | None) -> Tile:
         if variable is not None and not netcdf.recognises(stored):
             raise FormatError(f"only netCDF files have variables; leave out ?{variable}")
         reader = _reader(stored)
-        if reader is None:
+        if reader is None or not stored.head:
             cause = "not a grid, or truncated" if stored.head else "the file is empty"
             raise FormatError(f"{cause}; name a {_FORMATS} file")
         tile = reader(stored) if variable is None else netcdf.open_tile(stored, variable)

@@ -29,6 +29,10 @@ class ReferenceSystem:
     definition: str = ""
     metres_per_unit: float = 1.0
 
+    def __post_init__(self) -> None:
+        if not 1e-6 < self.metres_per_unit < 1e6:
+            raise FormatError("the reference system has an impossible unit of length; mend it")
+
     @property
     def label(self) -> str:
         """A short name, for reports."""

@@ -30,6 +30,12 @@ def geotiff(path, values=PLANE, transform=CORNER, crs="EPSG:4326", band=None, **
     return path
 
 
+def with_overviews(path):
+    with rasterio.open(geotiff(path), "r+") as dataset:
+        dataset.build_overviews([2])
+    return path
+
+
 def by_gdal(path, driver, values=PLANE, crs="EPSG:4326", transform=CORNER, **options):
     source = geotiff(path.with_name("source.tiff"), values, transform, crs)
     with rasterio.Env(GDAL_PAM_ENABLED="NO"):
@@ -88,6 +94,7 @@ WRITERS = {
     "striped.tif": geotiff,
     "tiled.tif": lambda path: geotiff(path, tiled=True, compress="deflate", nodata=-5),
     "big.tif": lambda path: geotiff(path, PLANE.astype("i2"), bigtiff="yes", endianness="big"),
+    "overviews.tif": with_overviews,
     "corner.asc": lambda path: by_gdal(path, "AAIGrid"),
     "centre.asc": esri,
     "text.grd": lambda path: by_gdal(path, "GSAG"),
