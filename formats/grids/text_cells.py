@@ -16,6 +16,8 @@ from .storage import Stored, truncated
 from .tile import Numbers
 
 _COMMAS_SEPARATE = re.compile(r",\s|\s,|,[^\s;]*[,.]|\.[0-9]*,")
+_POWERS = np.array([10**power for power in range(19)], np.float64)
+_WIDEST = 19  # characters of a number and the space before it; more could overflow
 _VOID_WORD = re.compile(r"(?i)[+-]?(nan(\(ind\))?|inf|null|1\.#(qnan|ind|inf)0*)")
 
 
@@ -119,7 +121,26 @@ def _plain(line: str, comma: str) -> str:
 def _quickly(line: str) -> Doubles:
     if not line or line.isspace():
         return np.empty(0)
-    return np.loadtxt([line], np.float64, comments=None, ndmin=1)
+    numbers = _fixed_point(line)
+    return np.loadtxt([line], np.float64, comments=None, ndmin=1) if numbers is None else numbers
+
+
+def _fixed_point(line: str) -> Doubles | None:
+    """Plain decimals as whole numbers over powers of ten: as exact, and much quicker to parse."""
+    data = f"{line} ".encode()
+    if data.translate(None, b"0123456789+-. \t"):
+        return None
+    codes = np.frombuffer(data, np.uint8)
+    ends = np.flatnonzero((codes[:-1] > ord(" ")) & (codes[1:] <= ord(" ")))
+    points = np.flatnonzero(codes == ord("."))
+    owners = np.searchsorted(ends, points)
+    decimals = np.zeros(ends.size, np.intp)
+    decimals[owners] = ends[owners] - points
+    malformed = (codes[points + 1] < ord("0")).any() or (np.diff(owners) == 0).any()
+    if malformed or np.diff(ends, prepend=-2).max() > _WIDEST:
+        return None
+    whole = np.loadtxt([line.replace(".", "")], np.int64, comments=None, ndmin=1)
+    return np.asarray(whole / _POWERS[decimals]) if np.abs(whole).max() < 2**53 else None
 
 
 def _carefully(line: str, number: int, name: str) -> Doubles:

@@ -13,6 +13,8 @@ import numpy as np
 import pytest
 import rasterio
 import rasterio.shutil
+from hypothesis import example, given
+from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 from regrav.formats.errors import FormatError, FormatWarning
@@ -32,10 +34,10 @@ from support.grids import (
     WRITERS,
     X,
     Y,
+    assert_is_plane,
     by_gdal,
     esri,
     geotiff,
-    netcdf,
     rows_text,
     srtm_heights,
 )
@@ -43,13 +45,6 @@ from support.grids import (
 pytestmark = pytest.mark.filterwarnings("error::regrav.formats.errors.FormatWarning")
 
 UTM = rasterio.Affine(30, 0, 400_000, 0, -30, 6_400_120)
-
-
-def assert_is_plane(grid):
-    assert_array_equal(grid.values, PLANE)
-    assert_allclose(grid.x, X, rtol=0, atol=1e-12)
-    assert_allclose(grid.y, Y, rtol=0, atol=1e-12)
-    assert grid.crs.geographic
 
 
 @pytest.mark.parametrize("packing", ["plain", "renamed", "gzip", "zip"])
@@ -210,6 +205,31 @@ def test_text_as_people_save_it(respell, tmp_path):
     assert_is_plane(read_grid(path))
 
 
+@pytest.mark.filterwarnings("ignore::regrav.formats.errors.FormatWarning")
+@given(
+    st.lists(
+        st.from_regex(r"[+-]?[0-9]{0,3}\.?[+.-]{0,1}[0-9]{0,17}", fullmatch=True).filter(bool),
+        min_size=1,
+        max_size=3,
+    )
+)
+@example(["-.5", "7.", "0.1"])
+@example([".-5"])
+@example(["1.2.3"])
+@example(["900.7199254740993"])
+def test_numbers_are_read_to_the_last_bit_or_refused(tmp_path, words):
+    path = tmp_path / "a.asc"
+    header = f"ncols {len(words)} nrows 1 xllcorner 0 yllcorner 0 cellsize 0.1"
+    path.write_text(f"{header}\n{' '.join(words)}\n")
+    try:
+        expected = [float(word) for word in words]
+    except ValueError:
+        with pytest.raises(FormatError, match="is not a number"):
+            read_grid(path)
+    else:
+        assert open_grid(path).tiles[0].cells.read(slice(1), slice(3)).tolist() == [expected]
+
+
 def test_a_rounded_cell_size_is_restored(tmp_path):
     lattice = open_grid(esri(tmp_path / "a.asc", np.ones((2, 1201)), step="0.000833")).lattice
     assert lattice.east == pytest.approx(11, abs=1e-12)
@@ -239,74 +259,6 @@ def test_a_given_system_names_the_hemisphere_of_a_gravsoft_zone(tmp_path):
 
 
 LON, LAT = {"units": "degrees_east"}, {"units": "degrees_north"}
-
-
-@pytest.mark.parametrize("hdf5", [False, True])
-def test_netcdf_variables_are_chosen_by_name(hdf5, tmp_path):
-    path, axes = tmp_path / "a.nc", {"lat": (Y, LAT), "lon": (X, LON)}
-    if hdf5:
-        with rasterio.open(geotiff(tmp_path / "a.tif")) as single:
-            profile = single.profile | {"count": 2}
-        with rasterio.open(tmp_path / "b.tif", "w", **profile) as double:
-            for band, (name, values) in enumerate({"xi": -PLANE, "eta": PLANE}.items(), 1):
-                double.write(values[::-1], band)
-                double.update_tags(band, NETCDF_VARNAME=name)
-        rasterio.shutil.copy(tmp_path / "b.tif", path, driver="netCDF", format="NC4")
-    else:
-        netcdf(path, axes, {"xi": (-PLANE, {}), "eta": (PLANE, {})})
-    second = "eta"
-    with pytest.raises(FormatError, match=r"several grids; choose among .*a\.nc\?") as refusal:
-        open_grid(path)
-    if hdf5:
-        second = refusal.value.cause.split(", ")[1]
-    assert is_grid(f"{path}?{second}")
-    assert_is_plane(read_grid(f"{path}?{second}"))
-    with pytest.raises(FormatError, match="no grid 'n'"):
-        open_grid(f"{path}?n")
-
-
-@pytest.mark.parametrize(
-    ("axes", "values", "options"),
-    [
-        ({"lon": (X, LON), "lat": (Y[::-1], LAT)}, PLANE[::-1].T, {}),
-        ({"y": (Y.astype("f4"), {}), "x": (X.astype("f4"), {})}, PLANE, {"version": 2}),
-        ({"lat": (Y, {}), "lon": (X[::-1], {})}, PLANE[:, ::-1].astype("i2"), {"records": "lat"}),
-        ({"t": (X[:1], {}), "b": (Y, LAT), "a": (X, LON)}, PLANE[None], {"records": "t"}),
-    ],
-)
-def test_netcdf_layouts(axes, values, options, tmp_path):
-    variables = {"error": (values * 0, {}), "z": (values, {})}
-    assert_is_plane(read_grid(netcdf(tmp_path / "a.nc", axes, variables, **options)))
-
-
-def test_netcdf_packing_depths_and_kilometres(tmp_path):
-    axes = {"y": (np.arange(4.0), {"units": "km"}), "x": (np.arange(6.0), {"units": "km"})}
-    packed = {"scale_factor": 2.0, "add_offset": 1.0, "missing_value": 1000, "positive": "down"}
-    grid = read_grid(netcdf(tmp_path / "a.nc", axes, {"d": (PLANE.astype("i2"), packed)}), LOCAL)
-    assert_array_equal(grid.values, np.where(PLANE == 1000, np.nan, -2 * PLANE - 1))
-    assert grid.lattice.bounds == Bounds(0, 5000, 0, 3000)
-
-
-def test_netcdf_valid_range_and_longitudes_over_the_date_line(tmp_path):
-    axes = {"lat": (Y, LAT), "lon": (np.array([178.0, 179, -180, -179, -178, -177]), LON)}
-    grid = read_grid(netcdf(tmp_path / "a.nc", axes, {"z": (PLANE, {"valid_max": 1304.0})}))
-    assert_array_equal(grid.x, np.arange(178, 184))
-    assert_array_equal(np.isnan(grid.values), PLANE == 1305)
-
-
-def test_netcdf_of_early_gmt_with_pixel_registration(tmp_path):
-    from scipy.io import netcdf_file
-
-    half = np.array([-1, 1]) / 240
-    pairs = {"x_range": X[[0, -1]] + half, "y_range": Y[[0, -1]] + half, "dimension": [6, 4]}
-    with netcdf_file(tmp_path / "a.grd", "w") as file:
-        file.createDimension("side", 2)
-        file.createDimension("xysize", 24)
-        for name, pair in pairs.items():
-            file.createVariable(name, "f8", ("side",))[:] = pair
-        z = file.createVariable("z", "f4", ("xysize",))
-        z[:], z.node_offset = PLANE[::-1].ravel(), 1
-    assert_is_plane(read_grid(tmp_path / "a.grd"))
 
 
 @pytest.mark.parametrize(

@@ -6,6 +6,7 @@ import warnings
 import numpy as np
 import rasterio
 import rasterio.shutil
+from numpy.testing import assert_allclose, assert_array_equal
 from scipy.io import netcdf_file
 
 X = 10 + np.arange(6) / 120
@@ -107,3 +108,10 @@ WRITERS = {
     "four_down.nc": lambda path: by_gdal(path, "netCDF", format="NC4C", write_bottomup="no"),
     "label.gri": gravsoft,
 }
+
+
+def assert_is_plane(grid):
+    assert_array_equal(grid.values, PLANE)
+    assert_allclose(grid.x, X, rtol=0, atol=1e-12)
+    assert_allclose(grid.y, Y, rtol=0, atol=1e-12)
+    assert grid.crs.geographic
