@@ -25,6 +25,8 @@ from support.grids import (
 
 pytestmark = pytest.mark.filterwarnings("error::regrav.formats.errors.FormatWarning")
 
+LON, LAT = {"units": "degrees_east"}, {"units": "degrees_north"}
+
 
 @pytest.mark.parametrize("hdf5", [False, True])
 def test_netcdf_variables_are_chosen_by_name(hdf5, tmp_path):

@@ -258,9 +258,6 @@ def test_a_given_system_names_the_hemisphere_of_a_gravsoft_zone(tmp_path):
     assert open_grid(tmp_path / "a.gri", parse_crs("EPSG:32719")).crs.label == "EPSG:32719"
 
 
-LON, LAT = {"units": "degrees_east"}, {"units": "degrees_north"}
-
-
 @pytest.mark.parametrize(
     ("name", "driver", "options"),
     [("a.asc", "AAIGrid", {}), ("a.nc", "netCDF", {}), ("a.nc", "netCDF", {"format": "NC4"})],
