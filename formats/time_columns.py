@@ -65,9 +65,14 @@ def read_times(table: Table, clock: Clock) -> Times:
     dates, clocks = _dates(table), _clocks(table)
     if "time" in table and "hour" not in table:
         stamps = [split_stamp(cell) for cell in table.texts("time")]
-        clocks = [time or rest for rest, time in stamps]
-        own = [date if time else "" for date, time in stamps]
-        dates = [date or other for date, other in zip(own, dates, strict=True)]
+        # Beside a date column the cell is a time of day, however badly spelled.
+        clocks = [
+            time or (rest if date else "") for (rest, time), date in zip(stamps, dates, strict=True)
+        ]
+        dates = [
+            own if own and (time or not date) else date
+            for (own, time), date in zip(stamps, dates, strict=True)
+        ]
     if not any(dates) and not any(clocks):
         wanted = "time; date and time; or year, month, day, hour and minute"
         raise table.error(f"the table gives no times; it needs the columns {wanted}")

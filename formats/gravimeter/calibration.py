@@ -8,7 +8,6 @@ from typing import Self
 
 from ..columns import MILLIGALS, Column
 from ..fields import Field, Span, free_field, number_spans
-from ..numbers import is_real
 from ..records import Document, Record
 from ..table import TableSource, Workbook, load_table_source
 from ..table_layout import match_header
@@ -51,6 +50,7 @@ _NAMED = (
     re.compile(r"(?i)(?<![^\W_])([GD][- ]?#?\d{1,4})(?![^\W_]|[.,]\d)"),
     re.compile(r"(?i)(?:meter|metro|serial|\bnr|\bno|\bLCR)\b[\s,;:=.#\"-]*([A-Z]*-?\d+)\b"),
 )
+_ROUGH_NUMBER = re.compile(r"[+-]?(?=.*[0-9])[0-9OolISB.,]+(?:[eE][+-]?[0-9]+)?")
 _NO_VALUE = re.compile(r"(?<![^\s;])-+(?:[.,]-+)?(?![^\s;])|\"")
 
 
@@ -193,7 +193,8 @@ def _numbers(line: str) -> list[Span]:
 
 
 def _is_row(line: str, spans: Sequence[Span]) -> bool:
-    numbers = sum(is_real(line[start:stop].replace(",", ".")) for start, stop in spans)
+    """Misread numbers count, so that their row is refused rather than taken for a title."""
+    numbers = sum(_ROUGH_NUMBER.fullmatch(line, start, stop) is not None for start, stop in spans)
     return numbers >= 2 and not line.lstrip().startswith("#") and 3 * numbers >= len(line.split())
 
 

@@ -18,6 +18,7 @@ Row: TypeAlias = Mapping[str, Value]
 Rows: TypeAlias = Mapping[str, Sequence[Row]]
 
 _NUMBER = r"[-+−]?\d+(?:[.,]\d+)?"
+_NAME = r"\S+(?: \S+)*?"
 _LABELLED = re.compile(r"([^=:]*)[=:]\s*([^\s$*](?:[^$*]*[^\s$*])?)[\s$*]*")
 _TYPESETTING = re.compile(r"\\(?:text|quad|hat)")
 
@@ -63,11 +64,11 @@ def _keys(said: Words) -> frozenset[str]:
 
 @cache
 def _row_pattern(listing: Listing) -> re.Pattern[str]:
-    first = r"(\S.*?)" if listing.cells[0].decimals is None else f"({_NUMBER})"
-    # Two stations share a line; the decimals of g tell it from a number in a name.
-    number = r"\d+[.,]\d+" if listing is words.STATIONS else _NUMBER
-    end = r"(?!\S)" if listing is words.STATIONS else r"\s*$"
-    return re.compile(r"\s*" + first + rf"\s+({number})" * (len(listing.cells) - 1) + end)
+    """A name may hold single spaces. Stations stand two to a line, told apart by their decimals."""
+    if listing is words.STATIONS:
+        return re.compile(rf"\s*({_NAME})\s+(-?\d+[.,]\d{{3,}})\s+(\d+[.,]\d+)(?!\S)")
+    first = _NAME if listing.cells[0].decimals is None else _NUMBER
+    return re.compile(rf"\s*({first})" + rf"\s+({_NUMBER})" * (len(listing.cells) - 1) + r"\s*$")
 
 
 class _Reader:

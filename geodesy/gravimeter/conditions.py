@@ -14,6 +14,7 @@ from scipy import sparse
 from ..arrays import Flags, Floats, Integers
 from ..errors import GeodesyError
 from ..least_squares import Adjustment, Control, RankDeficiencyError, Solver, name_some
+from ..least_squares.matrices import Matrix
 from .calibration import Meter
 
 SCALE_LIMITS = (0.5, 2.0)
@@ -161,7 +162,7 @@ class Iteration:
     ) -> Adjustment | None:
         free, slopes = self._free(estimated), conditions.slopes
         own = _matrix(conditions.terms, (len(slopes), len(free)))
-        design = sparse.csr_array(sparse.vstack([own, self._priors]))[:, free]
+        design: Matrix = sparse.vstack([own, self._priors], format="csr")[:, free]
         del own
         closing = np.sum(slopes * self.corrections, axis=1) - conditions.misclosures
         observed = np.concatenate([closing, self._prior_values - self._priors @ self.unknowns])
@@ -179,9 +180,7 @@ class Iteration:
         return adjustment
 
 
-def _matrix(
-    terms: Sequence[Terms], shape: tuple[int, int]
-) -> "sparse.csr_array[np.float64, tuple[int, int]]":
+def _matrix(terms: Sequence[Terms], shape: tuple[int, int]) -> Matrix:
     spread = (np.broadcast_arrays(term.rows, term.columns, term.values) for term in terms)
     rows, columns, values = (
         np.concatenate([piece.ravel() for piece in pieces]) for pieces in zip(*spread, strict=True)

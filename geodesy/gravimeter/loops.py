@@ -83,11 +83,15 @@ def adjust_loops(
     readings: LoopReadings,
     meters: Sequence[Meter],
     control: Control,
-    drift_degree: int = 1,
+    drift_degree: int | Integers = 1,
     scale_order: int = 1,
 ) -> LoopAdjustment:
-    """``scale_order`` (1 to 3) applies to the meters whose scale is estimated."""
-    model = _Model(readings, meters, drift_degree, scale_order)
+    """``drift_degree`` is one for all loops, or one each.
+
+    ``scale_order`` (1 to 3) applies to the meters whose scale is estimated.
+    """
+    degrees = np.broadcast_to(drift_degree, len(readings.loop_names))
+    model = _Model(readings, meters, degrees, scale_order)
     model.require_control(control)
     variances = readings.sigmas_mgal[:, None] ** 2
     iteration = Iteration(len(readings.names), control, model.others, variances)
@@ -110,7 +114,7 @@ class _Model:
     """The unknowns: stations, a level per stretch between tares, drifts, then each meter's."""
 
     def __init__(
-        self, readings: LoopReadings, meters: Sequence[Meter], drift_degree: int, scale_order: int
+        self, readings: LoopReadings, meters: Sequence[Meter], degrees: Integers, scale_order: int
     ) -> None:
         self._readings, self._meters = readings, meters
         self._own = [np.flatnonzero(readings.meters == index) for index in range(len(meters))]
@@ -119,10 +123,10 @@ class _Model:
             self._mgal[own] = meter.to_mgal(readings.values[own])
             self._factors[own] = meter.factors_at(readings.values[own])
         self._centres = np.array([self._mgal[own].mean() for own in self._own])
-        self._place_loops(drift_degree)
+        self._place_loops(degrees)
         self._place_meters(scale_order)
 
-    def _place_loops(self, drift_degree: int) -> None:
+    def _place_loops(self, degrees: Integers) -> None:
         visits, first = self._readings.visits, len(self._readings.names)
         order = visits.in_loop_order()
         opens, jumps = changes(visits.loops[order]), self._readings.tares[order]
@@ -131,10 +135,11 @@ class _Model:
         self._levels[order] = first + np.cumsum(opens | jumps) - 1
         self._openers[order] = order[run_starts(opens)]
         self._hours = (visits.times - visits.times[self._openers]) / 3600
-        self._powers = self._hours[:, None] ** np.arange(1, drift_degree + 1)
-        loops = len(self._readings.loop_names)
+        powers = np.arange(1, degrees.max() + 1)
+        self._powers = self._hours[:, None] ** powers
         self._next = int(self._levels.max()) + 1
-        self._drifts = self._claim(loops * drift_degree).reshape(loops, drift_degree)
+        self._drifts = self._claim(len(degrees) * len(powers)).reshape(len(degrees), len(powers))
+        self._unwanted_drifts = self._drifts[powers > degrees[:, None]]
 
     def _place_meters(self, scale_order: int) -> None:
         first, linear = len(self._readings.names), self._next
@@ -142,8 +147,9 @@ class _Model:
         self._screws = [self._claim(2 * len(m.periods)).reshape(-1, 2) for m in self._meters]
         self.others = np.zeros(self._next - first)
         self.others[self._scales[:, 0] - first] = [meter.scale or 1.0 for meter in self._meters]
-        self.linear = np.arange(first, self._next) < linear
         self.estimated = np.ones(len(self.others), bool)
+        self.estimated[self._unwanted_drifts - first] = False
+        self.linear = self.estimated & (np.arange(first, self._next) < linear)
         self._orders = [0 if meter.scale else scale_order for meter in self._meters]
         for columns, order in zip(self._scales, self._orders, strict=True):
             self.estimated[columns[order:] - first] = False

@@ -107,10 +107,10 @@ def _add_loop_options(parser: ArgumentParser) -> list[Action]:
     return [
         group.add_argument(
             "--drift-degree",
-            type=int,
-            choices=range(6),
-            metavar="N",
-            help="of each loop's drift polynomial, 0 to 5 (default: 1)",
+            type=_by_loop,
+            action="append",
+            metavar="[LOOP=]N",
+            help="of the drift polynomial of one loop, or of all: 0 to 5 (default: 1); may repeat",
         ),
         group.add_argument(
             "--scale-order",
@@ -141,6 +141,13 @@ def _by_meter(text: str) -> tuple[str, float]:
     if equals and not meter:
         raise ArgumentTypeError(f"{text!r} names no meter")
     return meter, cli.positive(value)
+
+
+def _by_loop(text: str) -> tuple[str, int]:
+    loop, _, degree = text.rpartition("=")
+    if degree not in tuple("012345"):
+        raise ArgumentTypeError(f"{degree!r} is not a degree from 0 to 5")
+    return loop, int(degree)
 
 
 def compute(options: Namespace, job: cli.Job) -> cli.Result:

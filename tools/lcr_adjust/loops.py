@@ -10,9 +10,10 @@ import numpy as np
 from ...formats.errors import FormatError
 from ...formats.time_columns import Clock, format_times, parse_times
 from ...formats.times import split_stamp
-from ...geodesy.arrays import Flags
+from ...geodesy.arrays import Flags, Integers
 from ...geodesy.gravimeter.calibration import Meter
 from ...geodesy.gravimeter.loops import SIGMA_READING, LoopAdjustment, LoopReadings, adjust_loops
+from ...geodesy.least_squares import name_some
 from ..cli import Job, Result, ResultTable, UsageError
 from ..lcr_reduce.checks import check_survey, inactive_readings
 from ..lcr_reduce.remarks import Remark
@@ -44,11 +45,11 @@ def run_loops(options: Namespace, job: Job) -> Result:
     )
     sigma_reading = options.sigma_reading or SIGMA_READING
     tares = _tares(survey, options.tare or [], Clock(options.timezone, options.date_format))
-    degree = 1 if options.drift_degree is None else options.drift_degree
+    degrees = _degrees(survey.loop_names, options.drift_degree or [])
     order = options.scale_order or 1
     with survey.blaming():
         readings = _loop_readings(survey, sigma_reading, tares)
-        result = adjust_loops(readings, meters, network.control, degree, order)
+        result = adjust_loops(readings, meters, network.control, degrees, order)
     outcome = Outcome(network, result.solution, len(survey.used), partial(_describe, survey))
     outcome.mention_suspects(survey.remarks)
     tables = _tables(survey, meters, result, outcome, order)
@@ -82,6 +83,14 @@ def _with_periods(meters: list[Meter], periods: Sequence[tuple[str, float]]) -> 
             own = tuple(dict.fromkeys((*meters[index].periods, period)))
             meters[index] = replace(meters[index], periods=own)
     return meters
+
+
+def _degrees(loops: list[str], given: Sequence[tuple[str, int]]) -> Integers:
+    chosen = dict(given)
+    for name in sorted(chosen.keys() - {"", *loops})[:1]:
+        known = name_some(list(dict.fromkeys(loops)))
+        raise UsageError(f"--drift-degree: unknown loop {name}; the survey has {known}")
+    return np.array([chosen.get(loop, chosen.get("", 1)) for loop in loops], np.int64)
 
 
 def _tares(survey: Survey, given: Sequence[str], clock: Clock) -> Flags:

@@ -30,7 +30,9 @@ def draw_combined(
     figure: "Figure",
 ) -> None:
     panels = _panels(figure, "scan" if "scan" in tables else "calibration")
-    _draw_residuals(panels, outcome, sigma_reading, "interval", "first reading (counter units)")
+    _draw_residuals(
+        panels, outcome, sigma_reading, "interval", "residual at the start (counter units)"
+    )
     _draw_factors(panels["calibration"], tables["calibration"])
     _draw_network(panels["network"], outcome, intervals.start, intervals.end)
     if "scan" in tables:
@@ -94,7 +96,9 @@ def _draw_factors(axes: "Axes", table: ResultTable) -> None:
     if meters:
         axes.legend(fontsize="x-small", ncols=3)
     axes.axhline(0, color="0.4", linewidth=0.8)
-    axes.set(title="Adjusted factor less the table's, ±σ", xlabel="counter", ylabel="0.00001")
+    axes.set(
+        title="Adjusted factor less the table's, ±σ", xlabel="counter", ylabel="units of 0.00001"
+    )
 
 
 def _draw_scan(axes: "Axes", table: ResultTable) -> None:

@@ -32,7 +32,7 @@ def calibration_report(
         **_extremes("reading", of_readings),
         **_extremes("alpha", of_factors),
         "prior_variance_factor": 1.0,
-        "chi_square_test": verdict and verdict(language),
+        "chi_square_test": verdict(language) if verdict else None,
     }
     scanned = "scan" in tables and summary["degrees_of_freedom"]
     rows: Rows = {

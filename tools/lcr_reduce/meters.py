@@ -65,7 +65,8 @@ def assemble_fleet(
     kinds = list(zip(use.names, use.in_mgal.tolist(), strict=True))
     for row in np.flatnonzero(use.active).tolist():
         first_rows.setdefault(kinds[row], row)
-    sole = len({_parts(name)[1] for name, in_mgal in first_rows if not in_mgal}) == 1
+    counted = [name for name, in_mgal in first_rows if not in_mgal]
+    sole = all(same_meter(name, counted[0]) for name in counted)
     meters: list[Meter] = []
     served: list[CalibrationTable | None] = []
     indices: dict[tuple[str, bool], int] = {}
