@@ -1,0 +1,44 @@
+"""What the real relief adds to Helmert's mean gravity along the plumb line (15, 16).
+
+Let C(d) be the downward attraction, at depth d below the benchmark, of Helmert's plate less that
+of the real terrain; C(0) is the ordinary terrain correction. Surface gravity lacks C(0) of what
+the plate would give, and gravity at depth lacks C(d), so the mean gains C(0) less the mean of C.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..arrays import Floats
+from ..constants import MGAL
+from ..terrain.grid import GridEffects, GridTerrain, Stations
+
+NODES = 12  # along each plumb line
+
+
+@dataclass(frozen=True)
+class TerrainTerms:
+    """In m/s². Mader averages the two ends of the plumb line, and Niethammer all of it."""
+
+    mader: Floats
+    niethammer: Floats
+    surface: GridEffects
+
+
+def terrain_terms(
+    terrain: GridTerrain, benchmarks: Stations, threads: int | None = None
+) -> TerrainTerms:
+    """For benchmarks on the ground. One at or below the datum has no plumb line in rock: 0."""
+    length = np.maximum(np.asarray(benchmarks.height, np.float64), 0.0)
+
+    def effects(part: float) -> GridEffects:
+        return terrain.effects(replace(benchmarks, depth=part * length), "ground", threads=threads)
+
+    # In the root of the depth, because C changes fastest just below the ground.
+    nodes, weights = np.polynomial.legendre.leggauss(NODES)
+    roots = (nodes + 1) / 2
+    surface = effects(0.0)
+    top = surface.correction_mgal
+    losses = np.array([top - effects(root**2).correction_mgal for root in roots])
+    mean = (losses * (weights * roots)[:, None]).sum(axis=0)
+    return TerrainTerms((top - effects(1.0).correction_mgal) / 2 * MGAL, mean * MGAL, surface)

@@ -1,0 +1,108 @@
+"""Several tables of the same stations, joined by name."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ...formats.columns import LATITUDE, LONGITUDE, MILLIGALS, Column
+from ...formats.station_tables import (
+    GROUND_HEIGHT,
+    LEVELLED_HEIGHT,
+    NAME,
+    OBSERVED_GRAVITY,
+    StationTable,
+    read_stations,
+)
+from ...geodesy.arrays import Flags, Floats, Integers
+from ...geodesy.least_squares import name_some
+from ..cli import DataError, Job
+from ..cli.checks import MAX_NAMED, likely_meant, skip_rows
+
+HEIGHT = replace(
+    GROUND_HEIGHT, aliases=(*GROUND_HEIGHT.aliases, LEVELLED_HEIGHT.name, *LEVELLED_HEIGHT.aliases)
+)
+TERRAIN = Column(
+    "terrain_correction_mgal",
+    ("terrain_correction", "terrain_corr", "terrain", "tc"),
+    units=MILLIGALS,
+    limits=(-1000, 1000),
+)
+NEEDED = (OBSERVED_GRAVITY, LATITUDE, HEIGHT)
+
+# How far two tables may differ without remark, in each column's unit.
+_AGREEMENT = {OBSERVED_GRAVITY: 0.01, LATITUDE: 1e-3, LONGITUDE: 1e-3, HEIGHT: 0.5, TERRAIN: 0.01}
+
+
+def read_joined(paths: Sequence[str], job: Job) -> StationTable:
+    """The stations of the first table. Each value is from the first table that has it."""
+    wanted = [column.optional() for column in _AGREEMENT]
+    joined, *others = (read_stations(path, wanted, named=len(paths) > 1) for path in paths)
+    named = np.zeros(len(joined.lines), bool)
+    for other in others:
+        if not other.values:
+            known = ", ".join(column.name for column in _AGREEMENT)
+            raise DataError(f"the table has none of the columns {known}", other.name)
+        rows = _matching_rows(joined, other, job)
+        filled = {c.name: _filled(joined, other, rows, c, job) for c in _AGREEMENT if c in other}
+        merged = replace(joined, values=joined.values | filled)
+        named |= _name_unjoined(merged, other, rows, job)
+        joined = merged
+    for column in NEEDED:
+        if np.isnan(joined[column]).all():
+            cause = f"no column gives {column.name}; add one, or a table with {NAME.name} and it"
+            raise DataError(cause, joined.name)
+    for column in (*NEEDED, *[TERRAIN] * bool(np.isfinite(joined[TERRAIN]).any())):
+        lacking = np.isnan(joined[column]) & ~named
+        skip_rows(job, joined, np.flatnonzero(lacking), f"has no {column.name}")
+        named |= lacking
+    return joined
+
+
+def _matching_rows(first: StationTable, other: StationTable, job: Job) -> Integers:
+    """The row in ``other`` of each station, or -1."""
+    index, own = other.rows_by_name(), set(first.stations)
+    rows = np.array([index.get(name, -1) for name in first.stations])
+    spare = [name for name in index if name not in own]
+    if (rows < 0).all():
+        raise DataError(
+            f"none of its stations ({name_some(spare, 3)}) is in {first.name} "
+            f"({name_some(first.stations, 3)}); check the names",
+            other.name,
+        )
+    if spare:
+        cause = f"not in {first.name}, and left out: {name_some(spare, MAX_NAMED)}"
+        job.warn(cause, other.name, other.lines[index[spare[0]]])
+    return rows
+
+
+def _filled(
+    first: StationTable, other: StationTable, rows: Integers, column: Column, job: Job
+) -> Floats:
+    own, offered = first[column], np.where(rows >= 0, other[column][rows], np.nan)
+    apart = (offered - own + 180) % 360 - 180 if column is LONGITUDE else offered - own
+    differing = np.flatnonzero(np.abs(apart) > _AGREEMENT[column])
+    for row in differing[:1]:
+        more = f", and so for {len(differing) - 1} more" if len(differing) > 1 else ""
+        job.warn(
+            f"{first.stations[row]} has {column.name} {offered[row]:.10g} here, but the earlier "
+            f"{own[row]:.10g} is used{more}",
+            other.name,
+            other.lines[rows[row]],
+        )
+    return np.where(np.isnan(own), offered, own)
+
+
+def _name_unjoined(joined: StationTable, other: StationTable, rows: Integers, job: Job) -> Flags:
+    """Name the stations that ``other`` lacks. It is a fault only if a value goes missing."""
+    absent = rows < 0
+    gaps = [np.isnan(joined[column]) for column in (*NEEDED, TERRAIN) if column in other]
+    harmed = absent & np.any(gaps, axis=0)
+    spare = set(other.stations) - set(joined.stations)
+    lost = np.flatnonzero(harmed)
+    hint = likely_meant(joined.stations[lost[0]], sorted(spare)) if len(lost) else ""
+    skip_rows(job, joined, lost[:1], f"is not in {other.name}{hint}")
+    skip_rows(job, joined, lost[1:], f"is not in {other.name}")
+    if harmless := [joined.stations[row] for row in np.flatnonzero(absent & ~harmed)]:
+        job.warn(f"not in {other.name}: {name_some(harmless, MAX_NAMED)}", joined.name)
+    return np.asarray(harmed)
