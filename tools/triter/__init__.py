@@ -3,7 +3,7 @@
 from argparse import Namespace
 from collections.abc import Sequence
 
-from ..cli import Job, Result, run
+from ..cli import Job, Result, UsageError, run
 from .parser import build_parser
 
 __all__ = ["build_parser", "compute", "main"]
@@ -12,6 +12,8 @@ __all__ = ["build_parser", "compute", "main"]
 def compute(options: Namespace, job: Job) -> Result | None:
     from .defaults import apply_defaults
 
+    if options.grid_output and options.stations is None:
+        raise UsageError("--grid-output needs an elevation grid; see triter --help")
     if not apply_defaults(options, job):
         return None
     from .survey import run_survey

@@ -1,15 +1,21 @@
 """Maps of the terrain correction and the indirect effect, over the shaded ground."""
 
+from collections.abc import Sequence
+from dataclasses import astuple
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from ...formats.grids import Lattice, ReferenceSystem
 from ...formats.triter import StationList
 from ...geodesy.arrays import Floats
 from ..cli import UsageError
 from ..cli.plots import as_map
 from .outcome import Backdrop, Outcome
 
+_TITLES = "Terrain correction (mGal)", "Indirect effect (m)"
+_COLOURS = "viridis", "plasma"
 _MOST_LABELS = 15
 _METRES_PER_DEGREE = 111_195.0
 
@@ -21,18 +27,36 @@ def draw_maps(figure: Figure, stations: StationList, outcome: Outcome) -> None:
     latitude = float(np.mean(stations.y)) if geographic else None
     x = _near(stations.x, stations.x[0]) if geographic else stations.x
     ground = outcome.backdrop or _local_grids(stations)
-    figure.set_size_inches(11, 5)
-    panels = {
-        "Terrain correction (mGal)": (outcome.effects.correction_mgal, "viridis"),
-        "Indirect effect (m)": (outcome.effects.indirect_effect, "plasma"),
-    }
-    for axes, (title, (values, colours)) in zip(figure.subplots(1, 2), panels.items(), strict=True):
+    results = outcome.effects.correction_mgal, outcome.effects.indirect_effect
+    for axes, values, colours in zip(_panels(figure, latitude), results, _COLOURS, strict=True):
         if ground is not None:
             ground_x = _near(ground.x, x[0]) if geographic else ground.x
             _draw_ground(axes, Backdrop(ground_x, ground.y, ground.height))
         _draw_stations(axes, stations, x, values, colours)
+
+
+def draw_grids(
+    figure: Figure, lattice: Lattice, crs: ReferenceSystem, results: Sequence[Floats]
+) -> None:
+    """Both results at the nodes of a lattice."""
+    latitude = (lattice.south + lattice.north) / 2 if crs.geographic else None
+    half = np.array([-lattice.dx, lattice.dx, -lattice.dy, lattice.dy]) / 2
+    west, east, south, north = (half + astuple(lattice.bounds)) * crs.metres_per_unit
+    for axes, values, colours in zip(_panels(figure, latitude), results, _COLOURS, strict=True):
+        extent = west, east, south, north
+        image = axes.imshow(
+            values, colours, aspect=axes.get_aspect(), origin="lower", extent=extent
+        )
+        figure.colorbar(image, ax=axes, shrink=0.8)
+
+
+def _panels(figure: Figure, latitude: float | None) -> list[Axes]:
+    figure.set_size_inches(11, 5)
+    panels = list(figure.subplots(1, 2))
+    for axes, title in zip(panels, _TITLES, strict=True):
         axes.set_title(title)
         as_map(axes, latitude)
+    return panels
 
 
 def _near(longitude: Floats, centre: float) -> Floats:

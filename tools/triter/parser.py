@@ -2,6 +2,7 @@
 
 import shlex
 from argparse import ArgumentParser, BooleanOptionalAction, Namespace
+from collections.abc import Sequence
 
 from ...geodesy.constants import GRAVITATIONAL_CONSTANT
 from ..cli import (
@@ -10,12 +11,14 @@ from ..cli import (
     add_corrected_option,
     add_output_options,
     add_threads_option,
+    count,
     density,
     make_parser,
     non_negative,
     number,
     positive,
 )
+from ..cli.grids import GridPath, add_crs_option, add_region_option
 
 DESCRIPTION = """
 Compute the terrain correction of each gravity station, and the indirect effect of Helmert's
@@ -24,6 +27,10 @@ condensation on the geoid, as TRITER (Rupert 1988) and its successor (Moura 2010
 STATIONS is a 1988 station file (west longitude positive, local grids), a 2010 .dat file or a
 table with station, lon, lat (or x, y), height and radius_m. ELEVATIONS holds points, three
 numbers a line in the order and units of the station file, or a table.
+
+ELEVATIONS may also be grids: GeoTIFF, SRTM .hgt (also zipped), ESRI ASCII, Surfer, netCDF or
+GRAVSOFT, geographic or projected; tiles, folders of tiles, and fine grids inside coarse ones.
+With --grid-output, STATIONS may be left out.
 
 With no STATIONS, triter shows the 1988 menu. A DEFAULT.CFG in the current folder supplies the
 densities and printer codes, as it did then.
@@ -40,6 +47,11 @@ RECORDED_OPTIONS = (
     "--gravitational-constant",
     "--latitude",
     "--corrected",
+    "--surface",
+    "--crs",
+    "--station-height",
+    "--curvature",
+    "--exact",
 )
 
 
@@ -51,6 +63,8 @@ def build_parser() -> ArgumentParser:
         [
             "triter STATION.TST TERRAIN.TST -o JOB.REL --corrections JOB.COR",
             "triter stations.csv points.xyz --radius 12000 --format csv --plot map.png",
+            "triter stations.csv lidar.tif srtm/ --radius 166700 --curvature",
+            "triter dem.tif --radius 20000 --grid-output tc.tif --every 5",
         ],
     )
     parser.add_argument(
@@ -65,6 +79,7 @@ def build_parser() -> ArgumentParser:
     )
     _add_input_options(parser)
     _add_model_options(parser)
+    _add_grid_options(parser)
     _add_report_options(parser)
     return parser
 
@@ -145,6 +160,50 @@ def _add_model_options(parser: ArgumentParser) -> None:
     add_threads_option(group)
 
 
+def _add_grid_options(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("elevation grids")
+    group.add_argument(
+        "--surface",
+        choices=("points", "grid"),
+        help="grid treats points that form a full lattice as a grid (default: by the file)",
+    )
+    add_crs_option(group)
+    group.add_argument(
+        "--station-height",
+        choices=("ground", "dem", "free"),
+        help="ground bends the nearby surface to the station (default), dem moves the station "
+        "onto the surface, free keeps both (towers, ships, aircraft)",
+    )
+    group.add_argument(
+        "--curvature", action="store_true", help="curve the terrain with the Earth (default: flat)"
+    )
+    group.add_argument(
+        "--exact", action="store_true", help="sum every prism; thousands of times slower"
+    )
+    group.add_argument(
+        "--scheduler",
+        metavar="ADDRESS",
+        help="compute on the Dask cluster at tcp://HOST:PORT; the result is the same",
+    )
+    group.add_argument(
+        "--grid-output",
+        type=GridPath,
+        metavar="FILE",
+        help="write the terrain correction at the nodes of the finest grid "
+        "(.tif, .asc, .grd, .nc or .gri)",
+    )
+    group.add_argument(
+        "--indirect-output",
+        type=GridPath,
+        metavar="FILE",
+        help="with --grid-output, also write a grid of the indirect effect",
+    )
+    group.add_argument(
+        "--every", type=count, metavar="N", help="with --grid-output, take every Nth row and column"
+    )
+    add_region_option(group, "with --grid-output, only the nodes in this box")
+
+
 def _add_report_options(parser: ArgumentParser) -> None:
     group = add_output_options(parser, ("stations", "rings"), "maps of both results")
     group.add_argument(
@@ -167,13 +226,21 @@ def _add_report_options(parser: ArgumentParser) -> None:
     )
 
 
+def given_options(options: Namespace, flags: Sequence[str]) -> dict[str, object]:
+    """Those of the flags whose values differ from their defaults."""
+    parser = build_parser()
+    names = {flag: flag[2:].replace("-", "_") for flag in flags}
+    return {
+        flag: getattr(options, name)
+        for flag, name in names.items()
+        if getattr(options, name) != parser.get_default(name)
+    }
+
+
 def recorded_options(options: Namespace) -> str:
-    """Those of RECORDED_OPTIONS that differ from their defaults, as a shell would take them."""
-    parser, words = build_parser(), []
-    for flag in RECORDED_OPTIONS:
-        name = flag[2:].replace("-", "_")
-        value = getattr(options, name)
-        if value != parser.get_default(name):
-            text = repr(value).removesuffix(".0") if isinstance(value, float) else str(value)
-            words += [flag] if value is True else [flag, text]
+    """Those of RECORDED_OPTIONS that were given, as a shell would take them."""
+    words = []
+    for flag, value in given_options(options, RECORDED_OPTIONS).items():
+        text = repr(value).removesuffix(".0") if isinstance(value, float) else str(value)
+        words += [flag] if value is True else [flag, text]
     return shlex.join(words)

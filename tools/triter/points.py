@@ -7,7 +7,6 @@ import numpy as np
 
 from ...formats.table import TableSource
 from ...formats.triter import Elevations, StationList, Units, read_elevations
-from ...geodesy.arrays import Floats
 from ...geodesy.terrain.model import Masses, TerrainEffects
 from ...geodesy.terrain.points import COINCIDENT, LocalGrid, repeated_points, terrain_from_points
 from ..cli import DataError, Job, UsageError
@@ -118,11 +117,3 @@ def _backdrop(points: Backdrop) -> Backdrop | None:
         return None
     chosen = np.random.default_rng(0).permutation(len(points.x))[:_BACKDROP_POINTS]
     return Backdrop(points.x[chosen], points.y[chosen], points.height[chosen])
-
-
-def usual_shortfall(points: Floats) -> Floats:
-    """How much of a circle the hull of so many evenly scattered points may miss by chance.
-
-    The hull of n random points in a circle misses about 3.4 n^(-2/3) of it; twice that passes.
-    """
-    return np.minimum(0.005 + 6.8 * np.maximum(points, 1) ** (-2 / 3), 0.1)

@@ -2,39 +2,53 @@
 
 import os
 from argparse import Namespace
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
+from ...formats.grids import is_grid
 from ...formats.table import TableSource, load_table_source
 from ...formats.triter import StationList, read_stations
-from ...geodesy.arrays import Flags
 from ...geodesy.terrain.model import Masses, TerrainEffects
 from ..cli import DataError, Job, Result, UsageError
+from .grid_surface import has_no_stations, open_surface, uses_grids
 from .outcome import Outcome, joined
-from .points import load_points, on_points, usual_shortfall
+from .remarks import remark
 from .reporting import build_result, summary_lines
 
-_MOST_WARNINGS = 10  # of one kind
 _SHORTEST_RADIUS = 100.0  # m; below it, kilometres were probably meant
 
 
 def run_survey(options: Namespace, job: Job) -> Result:
-    stations = read_stations(options.stations, options.dialect, options.projected)
-    stations = _with_radii(stations, options, job)
     masses = Masses(
         1000 * options.density,
         1000 * options.water_density,
         options.water_level,
         options.gravitational_constant,
     )
-    outcome = _compute(stations, masses, options, job)
+    if has_no_stations(options):
+        return _nodes_alone(masses, options, job)
+    gridded = uses_grids(options)
+    stations = read_stations(options.stations, options.dialect, options.projected)
+    stations = _with_radii(stations, options, job)
+    if options.grid_output and np.ptp(stations.radius):
+        raise UsageError("the stations differ in radius; give --grid-output one with --radius")
+    outcome = _compute(stations, gridded, masses, options, job)
+    stations = _as_computed(stations, outcome)
     _protect_earlier_results(stations, outcome.effects, options)
-    _remark(stations, outcome, options, job)
+    remark(stations, outcome, options, job)
     if options.corrections:
         job.write(options.corrections, summary_lines(stations, outcome.effects))
     return build_result(stations, outcome, options)
+
+
+def _nodes_alone(masses: Masses, options: Namespace, job: Job) -> Result:
+    from .grid_output import write_grids
+
+    if options.radius is None:
+        raise UsageError("--grid-output needs --radius M")
+    surface = open_surface(options.elevations, options.dialect or "table", None, options, job)
+    return write_grids(surface, options.radius, masses, options, job)
 
 
 def _with_radii(stations: StationList, options: Namespace, job: Job) -> StationList:
@@ -50,17 +64,44 @@ def _with_radii(stations: StationList, options: Namespace, job: Job) -> StationL
     return stations
 
 
-def _compute(stations: StationList, masses: Masses, options: Namespace, job: Job) -> Outcome:
+def _compute(
+    stations: StationList, gridded: bool, masses: Masses, options: Namespace, job: Job
+) -> Outcome:
     groups = list(stations.by_units())
     sources: list[TableSource] = options.elevations
-    if len(groups) > 1 and sources:
+    if len(groups) > 1 and not all(map(is_grid, options.elevations)):
         job.warn("the stations differ in their units; each reads the elevations in its own")
-        sources = [load_table_source(source) for source in sources]
+        sources = [
+            path if is_grid(path) else load_table_source(path) for path in options.elevations
+        ]
     parts = []
     for units, members, part in groups:
-        points = load_points(sources, stations.dialect, units, options, job)
-        parts.append((members, on_points(part, points, masses, options, job)))
+        if gridded:
+            from .grids import on_grids
+
+            surface = open_surface(sources, stations.dialect, units, options, job)
+            parts.append((members, on_grids(part, units, surface, masses, options, job)))
+        else:
+            from .points import load_points, on_points
+
+            points = load_points(sources, stations.dialect, units, options, job)
+            parts.append((members, on_points(part, points, masses, options, job)))
+    if options.grid_output:
+        from .grid_output import write_grids
+
+        write_grids(surface, float(stations.radius[0]), masses, options, job)
     return joined(parts)
+
+
+def _as_computed(stations: StationList, outcome: Outcome) -> StationList:
+    """The stations where the computation put them, in metres."""
+    moved = outcome.columns
+    return replace(
+        stations,
+        x=moved.get("x_m", stations.x),
+        y=moved.get("y_m", stations.y),
+        height=moved.get("height_m", stations.height),
+    )
 
 
 def _protect_earlier_results(
@@ -74,47 +115,3 @@ def _protect_earlier_results(
             cause = f"station {stations.names[0]}: {effects.failures[0]}"
             kept = f"no station has a result, so {path} is left as it was"
             raise DataError(f"{cause} ({kept})", stations.path, stations.lines[0])
-
-
-def _remark(stations: StationList, outcome: Outcome, options: Namespace, job: Job) -> None:
-    effects = outcome.effects
-    for index, cause in effects.failures.items():
-        job.skipped(
-            f"station {stations.names[index]}: {cause}", stations.path, stations.lines[index]
-        )
-    computed = ~np.isnan(effects.correction_mgal)
-    partial = effects.coverage < 1 - usual_shortfall(effects.points.astype(float))
-    warn_each(
-        stations,
-        computed & partial,
-        lambda i: (
-            f"the elevations cover {100 * effects.coverage[i]:.0f}% "
-            f"of its {stations.radius[i]:g} m circle"
-        ),
-        "are partly covered; see the coverage_percent column",
-        job,
-    )
-    if options.water_density:
-        warn_each(
-            stations,
-            computed & (stations.height < options.water_level),
-            lambda _: "it is below the water level; for dry land use --water-density 0",
-            "are below the water level",
-            job,
-        )
-    if computed.any() and outcome.summary["indirect_effect"] == "series":
-        job.note(
-            "the indirect effect follows the 2010 series, which diverges near a station; "
-            "--corrected gives its closed form"
-        )
-
-
-def warn_each(
-    stations: StationList, concerned: Flags, cause: Callable[[int], str], rest: str, job: Job
-) -> None:
-    """Warn of the first few stations by name, and count the others."""
-    indices = np.flatnonzero(concerned)
-    for i in indices[:_MOST_WARNINGS].tolist():
-        job.warn(f"station {stations.names[i]}: {cause(i)}", stations.path, stations.lines[i])
-    if len(indices) > _MOST_WARNINGS:
-        job.warn(f"{len(indices) - _MOST_WARNINGS} more stations {rest}", stations.path)

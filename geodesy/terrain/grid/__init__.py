@@ -5,6 +5,7 @@ the rest from a pyramid of blocks that hold the moments of the surface, so that 
 with the logarithm of the radius.
 """
 
+from .batches import Batch, Runner
 from .lattice import GEOGRAPHIC, ElevationGrid, Lattice, transform
 from .terrain import IN_VOID, OFF_GRID, GridEffects, GridTerrain, StationHeight, Stations
 
@@ -12,10 +13,12 @@ __all__ = [
     "GEOGRAPHIC",
     "IN_VOID",
     "OFF_GRID",
+    "Batch",
     "ElevationGrid",
     "GridEffects",
     "GridTerrain",
     "Lattice",
+    "Runner",
     "StationHeight",
     "Stations",
     "transform",

@@ -9,10 +9,14 @@ import numpy as np
 
 from ...arrays import Floats, Integers
 from ...compiled import in_chunks
+from .cells import sum_near_cells
 from .forest import Plan, join
 from .layout import FAR, SUM_FIELDS, TO_FILLED, Forest, Physics
 from .pages import Page
-from .walk import STACK, walk
+from .tally import LISTED, make_room
+from .walk import walk
+
+_NEAR_PATCHES = 256  # for each station; only near a pole is more room needed
 
 Summer: TypeAlias = Callable[[Floats], Floats]
 
@@ -51,14 +55,26 @@ def no_sums(count: int) -> Floats:
     return sums
 
 
+def add_sums(sums: Floats, more: Floats) -> Floats:
+    """Add into ``sums`` and return it; of two distances the lesser is kept."""
+    sums[..., :TO_FILLED] += more[..., :TO_FILLED]
+    np.minimum(sums[..., TO_FILLED:], more[..., TO_FILLED:], out=sums[..., TO_FILLED:])
+    return sums
+
+
 def prepare_pyramid(plan: Plan, pages: list[Page], physics: Physics) -> Summer:
     return partial(_walk, join(plan, pages), physics)
 
 
 def _walk(forest: Forest, physics: Physics, stations: Floats) -> Floats:
-    sums = no_sums(len(stations))
-    walk(forest, physics, np.array(stations), sums, np.empty(STACK, np.int32))
-    return sums
+    stations = np.array(stations)  # writable, as the kernels are compiled for
+    listed = _NEAR_PATCHES * len(stations)
+    while True:
+        sums, room = no_sums(len(stations)), make_room(listed)
+        walk(forest, physics, stations, sums, room)
+        if (listed := int(room.counts[LISTED])) <= len(room.near):
+            sum_near_cells(forest, physics, stations, room.near[:listed], sums)
+            return sums
 
 
 def prepare_prisms(page: Page, physics: Physics) -> Summer:

@@ -7,6 +7,7 @@ second derivatives in height and position, and the third-order term of roughness
 
 from typing import NamedTuple
 
+from ...arrays import Floats
 from ...compiled import kernel
 from .frames import View
 from .lanes import (
@@ -21,13 +22,14 @@ from .lanes import (
     spread,
     where_below,
 )
-from .layout import FAR, LANE_U, LANE_V
-from .moments import Mark, Moments
+from .layout import BEND, BEND_RADIUS, GROUND, HEIGHT, LANE_U, LANE_V, RADIUS, Physics
+from .moments import Moments
 
 _SERIES_LIMIT = 0.3
 
 
 class Station(NamedTuple):
+    place: tuple[float, float, float]
     height: float
     datum: float  # its height for the indirect effect: never under water
     ground: float  # the height of the ground or water at its foot
@@ -59,16 +61,18 @@ class Sight(NamedTuple):
     breadth: Lanes  # the mean squared offset
 
 
-class Sums(NamedTuple):
-    attraction: Lanes
-    condensation: Lanes
-    area: Lanes
-
-
-class Flaws(NamedTuple):
-    filled_area: Lanes
-    to_filled: Lanes
-    to_gap: Lanes
+@kernel(**INNER)
+def station_of(stations: Floats, index: int, physics: Physics) -> Station:
+    height = stations[index, HEIGHT]
+    return Station(
+        (stations[index, 0], stations[index, 1], stations[index, 2]),
+        height,
+        max(height, physics.water_level),
+        max(stations[index, GROUND], physics.water_level),
+        stations[index, BEND],
+        stations[index, BEND_RADIUS],
+        stations[index, RADIUS],
+    )
 
 
 @kernel(**INNER)
@@ -163,22 +167,3 @@ def condensation(g: Sight, m: Moments, datum: float) -> Lanes:
         1.5 * rough * top2 - 0.5 * m.variance
     )
     return column + (relief + by_s * g.breadth + (0.5 * laplacian - 2.0 * by_s) * near2 * g.radial)
-
-
-@kernel(**INNER)
-def _nearest(places: Places, mark: Mark, so_far: Lanes) -> Lanes:
-    there = moved(places, mark.u, mark.v)
-    squared = there.x * there.x + there.y * there.y
-    return lesser(so_far, where_below(mark.share, 1e-20, FAR, squared))
-
-
-@kernel(**INNER)
-def with_flaws(flaws: Flaws, places: Places, gap: Mark, filled: Mark, radius: float) -> Flaws:
-    there = moved(places, filled.u, filled.v)
-    area = area_of(places)
-    inside = share_inside(root(there.x * there.x + there.y * there.y), root(area), radius)
-    return Flaws(
-        flaws.filled_area + area * filled.share * inside,
-        _nearest(places, filled, flaws.to_filled),
-        _nearest(places, gap, flaws.to_gap),
-    )

@@ -1,8 +1,21 @@
 """The cells near a station: quadrature over their triangles, and closed forms for the nearest."""
 
+from ...arrays import Floats, Indices
 from ...compiled import kernel
-from .blocks import Places, Station, Sums, area_of, line_potential, moved, places_of, share_inside
-from .frames import View, part_of
+from ..prisms import Corner
+from .blocks import (
+    Places,
+    Station,
+    area_of,
+    condensation,
+    line_potential,
+    moved,
+    places_of,
+    share_inside,
+    sight_of,
+    station_of,
+)
+from .frames import View, cell_index, part_of, quarter_of, view_from
 from .lanes import (
     INNER,
     LEAN,
@@ -11,16 +24,38 @@ from .lanes import (
     greater,
     lane,
     lanes_below,
-    load,
+    load_rows,
     root,
     spread,
     where_below,
 )
-from .layout import LANE_U, LANE_V, Physics
-from .moments import CELL_RULE, Corners, height_at, highest, lowest, shape_of
+from .layout import (
+    AREA,
+    ATTRACTION,
+    CONDENSATION,
+    FLAGS,
+    FLAWED,
+    LANE_U,
+    LANE_V,
+    SIDE,
+    Forest,
+    Physics,
+)
+from .moments import (
+    CELL_RULE,
+    Corners,
+    Shape,
+    flooded_moments,
+    height_at,
+    highest,
+    load_corners,
+    lowest,
+    shape_of,
+)
 from .triangles import centre_of, prism, ring_of
 
-CLOSED_FORM = 1.4  # cell sizes from the station, within which quadrature is not trusted
+CLOSED_FORM = 1.0  # cell sizes from the station, within which quadrature is not trusted
+CLIFF = 0.6  # of the range of heights in a cell, counted as its size
 
 _POINT_WIDTH = 0.25  # of a cell: the ground that a point of the rule stands for
 
@@ -35,13 +70,19 @@ def _bend(places: Places, u: float, v: float, station: Station) -> Lanes:
 
 
 @kernel(**INNER)
-def _from_station(c: Corners, places: Places, station: Station) -> Corners:
+def _bent(c: Corners, places: Places, station: Station) -> Corners:
     return Corners(
-        c.h00 - station.height + _bend(places, -0.5, -0.5, station),
-        c.h10 - station.height + _bend(places, 0.5, -0.5, station),
-        c.h01 - station.height + _bend(places, -0.5, 0.5, station),
-        c.h11 - station.height + _bend(places, 0.5, 0.5, station),
+        c.h00 + _bend(places, -0.5, -0.5, station),
+        c.h10 + _bend(places, 0.5, -0.5, station),
+        c.h01 + _bend(places, -0.5, 0.5, station),
+        c.h11 + _bend(places, 0.5, 0.5, station),
     )
+
+
+@kernel(**INNER)
+def _squared_distance(places: Places, point: int) -> Lanes:
+    at = moved(places, spread(CELL_RULE[point, 0]), spread(CELL_RULE[point, 1]))
+    return at.x * at.x + at.y * at.y + 1e-6
 
 
 @kernel(**INNER)
@@ -51,59 +92,91 @@ def _column(s: Lanes, r: Lanes, z: Lanes, curvature: float) -> Lanes:
     return excess / (r * slant * (r + slant))
 
 
-@kernel(**LEAN)
-def _closed_form(
-    view: View, c: Corners, index: int, height: float, physics: Physics
-) -> tuple[float, float]:
-    cell = part_of(view, float(LANE_U[index]), float(LANE_V[index]), 1.0)
-    ring = ring_of(
-        cell, lane(c.h00, index), lane(c.h10, index), lane(c.h01, index), lane(c.h11, index)
-    )
-    centre = centre_of(ring)
-    total = plate = 0.0
-    for side in range(4):
-        effect, level = prism(centre, ring[side], ring[(side + 1) & 3], height, physics)
-        total += effect
-        plate += level
-    return total, plate
-
-
-@kernel(**LEAN)
-def near_cells(
-    view: View, heights: Corners, covered: Lanes, side: float, station: Station, physics: Physics
-) -> Sums:
-    """The effects of a patch of cells."""
-    places = places_of(view)
-    corners = _from_station(heights, places, station)
-    shape, level = shape_of(corners), physics.water_level - station.height
-    wet = lanes_below(lowest(corners), level)
-    size = greater(highest(corners) - lowest(corners), side) * covered * CLOSED_FORM
-    distance = root(places.x * places.x + places.y * places.y)
-    # A station off the ground makes F singular, as foot/r; that part has a closed form.
-    foot = where_below(distance, size, station.ground - station.datum, 0.0)
-    width = root(area_of(places)) * _POINT_WIDTH
-    pull = condensed = inside = spread(0.0)
+@kernel(**INNER)
+def _attraction(
+    places: Places, shape: Shape, wet: bool, on_rim: bool, station: Station, physics: Physics
+) -> tuple[Lanes, Lanes]:
+    """The mean of ρK over each cell, and the share of it within the radius."""
+    width, level = root(area_of(places)) * _POINT_WIDTH, physics.water_level - station.height
+    rock = water = inside = spread(0.0)
     for point in range(len(CELL_RULE)):
-        at = moved(places, spread(CELL_RULE[point, 0]), spread(CELL_RULE[point, 1]))
-        s = greater(at.x * at.x + at.y * at.y, 0.02 * width * width)
-        r, z = root(s), height_at(shape, point)
-        weight = share_inside(r, width, station.radius) * CELL_RULE[point, 3]
+        s, z = _squared_distance(places, point), height_at(shape, point) - station.height
+        r, weight = root(s), spread(CELL_RULE[point, 3])
+        if on_rim:
+            weight *= share_inside(r, width, station.radius)
         bed = _column(s, r, z, physics.curvature)
-        pull += weight * physics.rock * bed
+        rock += weight * bed
         if wet:
-            z = greater(z, level)
-            pull += weight * physics.water * (_column(s, r, z, physics.curvature) - bed)
-        top, rise = z + station.height, z + (station.height - station.datum)
-        ends = root(s + top * top) + root(s + station.datum**2)
-        condensed += weight * (line_potential(rise, ends) - (rise - foot) / r)
+            water += weight * (_column(s, r, greater(z, level), physics.curvature) - bed)
         inside += weight
-    area = area_of(places) * covered
-    pull, condensed = pull * area, condensed * area
-    closed = lanes_below(distance, size)
-    for index in range(WIDTH):
-        if closed >> index & 1:
-            effect, plate = _closed_form(view, corners, index, station.height, physics)
-            u, v = load(LANE_U, 0) - LANE_U[index], load(LANE_V, 0) - LANE_V[index]
-            pull = where_below(u * u + v * v, 0.5, inside * effect, pull)
-            condensed -= where_below(u * u + v * v, 0.5, inside * foot * plate, 0.0)
-    return Sums(pull, condensed, inside * area)
+    return rock * physics.rock + water * physics.water, inside
+
+
+@kernel(**INNER)
+def _condensation(places: Places, shape: Shape, foot: Lanes, datum: float, floor: float) -> Lanes:
+    """The mean of F(h) − F(h_P) + foot/r over each cell."""
+    softest, total = area_of(places) * 1e-3, spread(0.0)
+    for point in range(len(CELL_RULE)):
+        s, top = (
+            greater(_squared_distance(places, point), softest),
+            greater(height_at(shape, point), floor),
+        )
+        ends, rise = root(s + top * top) + root(s + datum * datum), top - datum
+        total += (line_potential(rise, ends) - (rise - foot) / root(s)) * CELL_RULE[point, 3]
+    return total
+
+
+@kernel(**INNER)
+def _ring(
+    view: View, c: Corners, index: int, height: float
+) -> tuple[Corner, Corner, Corner, Corner]:
+    return ring_of(
+        part_of(view, LANE_U[index] + 0.0, LANE_V[index] + 0.0, 1.0),
+        lane(c.h00, index) - height,
+        lane(c.h10, index) - height,
+        lane(c.h01, index) - height,
+        lane(c.h11, index) - height,
+    )
+
+
+@kernel(**LEAN)
+def sum_near_cells(
+    forest: Forest, physics: Physics, stations: Floats, near: Indices, results: Floats
+) -> None:
+    """Add the patches of cells that the walk left: rows of (station, parent, child, on the rim)."""
+    stride = forest.nodes.shape[2]
+    for entry in range(len(near)):
+        index, patch, child = near[entry, 0] + 0, near[entry, 1] + 0, near[entry, 2] + 0
+        station, first = station_of(stations, index, physics), cell_index(forest, patch, child)
+        view = quarter_of(view_from(forest.frames, patch, station.place, physics.arc), child)
+        places, covered = places_of(view), spread(1.0)
+        if forest.patches.links[patch, FLAGS] & FLAWED:
+            covered = where_below(load_rows(forest.states, first, stride), 0.0, 0.0, 1.0)
+        corners = _bent(load_corners(forest.nodes, first, stride), places, station)
+        shape, wet = shape_of(corners), lanes_below(lowest(corners), physics.water_level) != 0
+        pull, inside = _attraction(places, shape, wet, near[entry, 3] != 0, station, physics)
+        relief, sight = (highest(corners) - lowest(corners)) * CLIFF, sight_of(places)
+        limit = greater(relief, forest.frames[patch, SIDE] / 2) * CLOSED_FORM
+        closed, foot = lanes_below(sight.r, limit), station.ground - station.datum
+        if closed:
+            # For a station off the ground F is singular, as foot/r. That part has a closed form.
+            feet = where_below(sight.r, limit, foot, 0.0)
+            condensed = _condensation(places, shape, feet, station.datum, physics.water_level)
+        else:
+            top = flooded_moments(corners, physics.water_level)
+            condensed = condensation(sight, top, station.datum)
+        area = area_of(places) * covered
+        for cell in range(WIDTH):
+            share, effect = lane(inside, cell), lane(area, cell) * lane(pull, cell)
+            if closed >> cell & 1 and lane(covered, cell):
+                ring, effect = _ring(view, corners, cell, station.height), 0.0
+                centre = centre_of(ring)
+                for side in range(4):
+                    part, plate = prism(
+                        centre, ring[side], ring[side + 1 & 3], station.height, physics
+                    )
+                    effect += share * part
+                    results[index, CONDENSATION] -= share * foot * plate
+            results[index, ATTRACTION] += effect
+            results[index, CONDENSATION] += share * lane(area, cell) * lane(condensed, cell)
+            results[index, AREA] += share * lane(area, cell)

@@ -8,7 +8,7 @@ from ...arrays import Floats, Indices, Singles
 from ...compiled import kernel
 from ..condensation import condensation_integral
 from ..prisms import Corner
-from .blocks import Station
+from .blocks import Station, station_of
 from .frames import View, part_of, span, view_from
 from .lanes import INNER, LEAN
 from .layout import (
@@ -27,7 +27,6 @@ from .layout import (
     Physics,
 )
 from .triangles import Ring, bend_weight, centre_of, prism, ring_of, triangle_area
-from .walk import station_of
 
 _ROUNDNESS = 2e-5  # of the radius: how far a cut triangle may stand out of the circle
 _MOST_CORNERS = 2048  # more than a whole circle takes at that roundness
@@ -124,12 +123,11 @@ def sum_prisms(
     """Add one page's share of each station's sums to its row of ``results``."""
     room = np.empty((2, _MOST_CORNERS, 3))
     for index in range(len(stations)):
-        place = stations[index, 0], stations[index, 1], stations[index, 2]
         station, sums = station_of(stations, index, physics), results[index]
         for patch in range(len(links)):
             if links[patch, LEVEL] != 1:
                 continue
-            view = view_from(frames, patch, place, physics.arc)
+            view = view_from(frames, patch, station.place, physics.arc)
             if not span(view, frames[patch, HALF_X], frames[patch, HALF_Y])[0] < station.radius**2:
                 continue
             for k in range(32):

@@ -1,4 +1,4 @@
-"""Where a station stands: its place in space, the surface under it, and the bend that joins them."""
+"""Where a station stands: its place in space, the surface under it, and the bend between."""
 
 from ...arrays import Floats, Singles
 from ...compiled import kernel

@@ -20,7 +20,7 @@ from .layout import (
     Forest,
     empty_patches,
 )
-from .moments import SCRATCH, merge_upwards
+from .moments import summarise
 from .pages import Page, Pages, patches_down_to
 from .walk import RIM_OPENING
 
@@ -61,14 +61,15 @@ class Planner:
             upper_frames.append(frames)
             upper_links.append(links)
             done += len(links)
-            rows = (2 * rows[:, None] + [0, 0, 1, 1]).ravel()
-            columns = (2 * columns[:, None] + [0, 1, 0, 1]).ravel()
+            rows = np.add.outer(2 * rows, np.array([0, 0, 1, 1])).ravel()
+            columns = np.add.outer(2 * columns, np.array([0, 1, 0, 1])).ravel()
             frames = self.pages.frames(level, rows, columns)
             distances, count = _distances(frames, groups), self.pages.count(level)
             kept = np.isfinite(distances) & (rows < count[0]) & (columns < count[1])
             links[:, :4] = np.where(kept, done + np.cumsum(kept) - 1, NO_PATCH).reshape(-1, 4)
             links[:, LEVEL] = level + 1
-            rows, columns, frames, distances = (a[kept] for a in (rows, columns, frames, distances))
+            rows, columns = rows[kept], columns[kept]
+            frames, distances = frames[kept], distances[kept]
         pages = np.column_stack([rows, columns, self._deepest_levels(frames, distances)])
         return Plan(len(near), np.concatenate(upper_frames), np.concatenate(upper_links), pages)
 
@@ -119,5 +120,5 @@ def join(plan: Plan, pages: list[Page]) -> Forest:
     places = np.concatenate([np.arange(len(plan.links)), starts[:-1], [NO_PATCH]]).astype(np.int32)
     patches.links[: len(plan.links)] = plan.links
     patches.links[: len(plan.links), :4] = places[plan.links[:, :4]]
-    merge_upwards(patches, len(plan.links), np.empty(SCRATCH, np.float32))
+    summarise(patches, len(plan.links))
     return Forest(places[: plan.roots].copy(), np.concatenate(frames), patches, nodes, states)

@@ -11,14 +11,18 @@ from ...compiled import kernel
 from .lanes import INNER, LEAN
 from .layout import (
     CENTRE,
+    COLUMN,
     FRAME_FIELDS,
     HALF_X,
     HALF_Y,
     MAP,
+    PAGE,
+    ROW,
     SIDE,
     SIZE,
     X_AXIS,
     Y_AXIS,
+    Forest,
 )
 
 _BULGE = 1.02  # a patch's edges are not quite straight
@@ -41,7 +45,7 @@ def patch_frames(p00: Floats, p10: Floats, p01: Floats, p11: Floats) -> Floats:
     """Frames from the places of the corners, each of shape (3, patches)."""
 
     def dot(a: Floats, b: Floats) -> Floats:
-        return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+        return np.asarray(a[0] * b[0] + a[1] * b[1] + a[2] * b[2])
 
     first, second = p10 - p00, p11 - p01
     along_u, along_v = (first + second) / 8, (p01 - p00 + (p11 - p10)) / 4
@@ -92,6 +96,19 @@ def part_of(view: View, u: float, v: float, scale: float) -> View:
         (view.y_v + view.y_uv * u) * scale,
         view.y_uv * scale * scale,
     )
+
+
+@kernel(**INNER)
+def quarter_of(view: View, child: int) -> View:
+    return part_of(view, 2 * (child & 1) - 1.0, (child >> 1) - 0.5, 0.5)
+
+
+@kernel(**INNER)
+def cell_index(forest: Forest, patch: int, child: int) -> int:
+    """The flat index of the first node of a quarter of a level-1 patch."""
+    links, (_, rows, columns) = forest.patches.links, forest.nodes.shape
+    row = links[patch, PAGE] * rows + links[patch, ROW] + 2 * (child >> 1)
+    return int(row * columns + links[patch, COLUMN] + 4 * (child & 1))
 
 
 @kernel(**INNER)

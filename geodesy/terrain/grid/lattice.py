@@ -76,6 +76,12 @@ class Lattice:
             self.y + np.asarray(v, np.float64) * self.y_step,
         )
 
+    def outline(self) -> tuple[Floats, Floats]:
+        """The x and y of points all over the grid: its edges alone would miss a pole within."""
+        steps = np.linspace(0, 1, 33)
+        u, v = np.meshgrid(steps * (self.columns - 1), steps * (self.rows - 1))
+        return self.coordinates(u.ravel(), v.ravel())
+
     def indices(self, x: Floats, y: Floats, crs: str | None) -> tuple[Floats, Floats]:
         """The fractional columns and rows of points given in ``crs``."""
         x, y = transform(x, y, crs, self.crs)

@@ -1,14 +1,14 @@
 """Sums for any number of stations on one lattice, a tile of the grid at a time."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import pairwise
 
 import numpy as np
 
 from ...arrays import Flags, Floats, Integers
-from .batches import Batch, Runner, no_sums, prepare_prisms, prepare_pyramid
+from .batches import Batch, Runner, add_sums, no_sums, prepare_prisms, prepare_pyramid
 from .footing import BEND_CELLS, place_stations, sample_surface
 from .forest import HALO, Planner
 from .lattice import ElevationGrid
@@ -24,7 +24,6 @@ from .layout import (
     RADIUS,
     STATION_FIELDS,
     SUM_FIELDS,
-    TO_FILLED,
     X_AXIS,
     Physics,
 )
@@ -45,8 +44,7 @@ class Request:
     height: Floats
     depth: Floats  # of the computation point below the station
     radii: Floats
-    rule: str
-    needs_near_zone: bool = True
+    rule: str | None  # None: a finer layer has placed the stations, and summed their near zones
 
 
 @dataclass(frozen=True)
@@ -65,6 +63,9 @@ class Work:
     runner: Runner
     advance: Callable[[float], object]
 
+    def unreported(self) -> "Work":
+        return replace(self, advance=lambda _: None)
+
 
 class Layer:
     def __init__(self, grid: ElevationGrid, physics: Physics) -> None:
@@ -77,15 +78,14 @@ class Layer:
         sums = no_sums(count * rings)
         answer = Answer(
             sums.reshape(count, rings, SUM_FIELDS),
-            *(np.empty(count) for _ in range(3)),
+            height=np.empty(count),
+            surface=np.empty(count),
+            cell_area=np.empty(count),
             void=np.zeros(count, bool),
         )
         for batch, rows, part in work.runner(self._batches(request, answer, work)):
             targets = batch.targets[rows]
-            so_far = sums[targets]
-            part[:, :TO_FILLED] += so_far[:, :TO_FILLED]
-            np.minimum(part[:, TO_FILLED:], so_far[:, TO_FILLED:], out=part[:, TO_FILLED:])
-            sums[targets] = part
+            sums[targets] = add_sums(sums[targets], part)
             work.advance(batch.worth * len(targets))
         return answer
 
@@ -121,7 +121,7 @@ class Layer:
         stations, surface = np.zeros((len(u), STATION_FIELDS)), np.empty(len(u))
         place_stations(page.frames, self.pages.level, u, v, stations)
         sample_surface(page.nodes, u, v, surface)
-        if page.unusable is not None and request.needs_near_zone:
+        if page.unusable is not None and request.rule:
             answer.void[members] = page.unusable[v.astype(int), u.astype(int)]
         height = request.height[members]
         if request.rule == "dem":

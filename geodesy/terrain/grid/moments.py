@@ -34,9 +34,11 @@ from .layout import (
     ROW,
     WET,
     Patches,
+    empty_patches,
 )
 
-SCRATCH = (4, MARK_CHANNELS + HEIGHT_CHANNELS, WIDTH)  # marks, then heights, of a block's quarters
+_SCRATCH = (4, MARK_CHANNELS + HEIGHT_CHANNELS, WIDTH)  # marks, then heights, of a block's quarters
+_NO_NODES = np.empty((0, 0), np.float32)
 
 
 def _cell_rule(triangle_rule: list[tuple[float, float]]) -> Singles:
@@ -146,7 +148,8 @@ def shape_of(c: Corners) -> Shape:
 def height_at(shape: Shape, point: int) -> Lanes:
     """The height at a point of the cell rule."""
     u, v, twist = CELL_RULE[point, 0], CELL_RULE[point, 1], CELL_RULE[point, 2]
-    return shape.mean + (shape.slope_u * u + shape.slope_v * v + shape.twist * twist)
+    rise: Lanes = shape.slope_u * u + shape.slope_v * v + shape.twist * twist
+    return shape.mean + rise
 
 
 @kernel(**INNER)
@@ -168,7 +171,7 @@ def cell_moments(corners: Corners) -> Moments:
     return Moments(mean, variance, u * (1 / 12), v * (1 / 12), v * twist, u * twist)
 
 
-@kernel(**LEAN)
+@kernel(**INNER)
 def flooded_moments(c: Corners, level: float) -> Moments:
     """Moments of the ground or the water over it. On the shore the mean is found by quadrature."""
     m = cell_moments(
@@ -198,7 +201,7 @@ def cell_marks(state: Lanes) -> tuple[Mark, Mark, Mark]:
     return Mark(covered, zero, zero), Mark(gap, zero, zero), Mark(greater(state, 0.0), zero, zero)
 
 
-@kernel(**LEAN)
+@kernel(**INNER)
 def _gather(source: Singles, patch: int, child: int, scratch: Singles, first: int) -> None:
     """Deal a child's eight blocks out as the quarters of two blocks of its parent."""
     for channel in range(source.shape[1]):
@@ -211,11 +214,11 @@ def _gather(source: Singles, patch: int, child: int, scratch: Singles, first: in
 @kernel(**INNER)
 def _quarter_mark(scratch: Singles, quarter: int, first: int) -> Mark:
     """A quarter's mark in the measure of the whole block."""
-    share, u, v = load_mark(scratch, (quarter * SCRATCH[1] + first) * WIDTH)
+    share, u, v = load_mark(scratch, (quarter * _SCRATCH[1] + first) * WIDTH)
     return Mark(share * 0.25, (u + ((quarter & 1) - 0.5)) * 0.5, (v + ((quarter >> 1) - 0.5)) * 0.5)
 
 
-@kernel(**LEAN)
+@kernel(**INNER)
 def _merged_mark(scratch: Singles, first: int) -> Mark:
     share = u = v = spread(0.0)
     for quarter in range(4):
@@ -227,16 +230,16 @@ def _merged_mark(scratch: Singles, first: int) -> Mark:
     return Mark(share, u * scale, v * scale)
 
 
-@kernel(**LEAN)
+@kernel(**INNER)
 def _merged_moments(scratch: Singles, covered: Mark) -> Moments:
     scale = 1.0 / greater(covered.share, 1e-30)
     mean = variance = tilt_u = tilt_v = rough_u = rough_v = spread(0.0)
     for quarter in range(4):
         weight = _quarter_mark(scratch, quarter, COVERED).share * scale
-        mean += weight * load(scratch, (quarter * SCRATCH[1] + MARK_CHANNELS) * WIDTH)
+        mean += weight * load(scratch, (quarter * _SCRATCH[1] + MARK_CHANNELS) * WIDTH)
     for quarter in range(4):
         mark = _quarter_mark(scratch, quarter, COVERED)
-        part = load_moments(scratch, (quarter * SCRATCH[1] + MARK_CHANNELS) * WIDTH)
+        part = load_moments(scratch, (quarter * _SCRATCH[1] + MARK_CHANNELS) * WIDTH)
         weight, u, v = mark.share * scale, mark.u - covered.u, mark.v - covered.v
         step = part.mean - mean
         square = part.variance + step * step
@@ -248,7 +251,7 @@ def _merged_moments(scratch: Singles, covered: Mark) -> Moments:
     return Moments(mean, variance, tilt_u, tilt_v, rough_u, rough_v)
 
 
-@kernel(**LEAN)
+@kernel(**INNER)
 def _merge(
     source: Patches, children: Indices, target: Patches, patch: int, scratch: Singles
 ) -> None:
@@ -256,8 +259,8 @@ def _merge(
     for child in range(4):
         flags |= source.links[children[child], FLAGS] if children[child] >= 0 else FLAWED
     target.links[patch, FLAGS] = flags
-    for row in range(4 * SCRATCH[1]):
-        store(scratch, row * WIDTH, spread(1.0 if row % SCRATCH[1] == COVERED else 0.0))
+    for row in range(4 * _SCRATCH[1]):
+        store(scratch, row * WIDTH, spread(1.0 if row % _SCRATCH[1] == COVERED else 0.0))
     for child in range(4):
         if children[child] < 0:
             for quarter in range(4):
@@ -278,39 +281,57 @@ def _merge(
         _store_moments(target.top, patch, _merged_moments(scratch, covered))
 
 
-@kernel(**LEAN)
-def merge_upwards(patches: Patches, count: int, scratch: Singles) -> None:
-    """Fill in the first ``count`` patches from their children, which come after them."""
-    for patch in range(count - 1, -1, -1):
-        _merge(patches, patches.links[patch], patches, patch, scratch)
+@kernel(**INNER)
+def _summarise_cells(
+    nodes: Singles, states: Singles, first: int, level: float, cells: Patches
+) -> None:
+    """The four patches of cells that start at a node."""
+    stride = nodes.shape[1]
+    for child in range(4):
+        index = first + 2 * (child >> 1) * stride + 4 * (child & 1)
+        corners, state = load_corners(nodes, index, stride), load_rows(states, index, stride)
+        cells.links[child, FLAGS] = 0
+        _store_moments(cells.bed, child, cell_moments(corners))
+        if lanes_below(where_below(state, 0.0, level, lowest(corners)), level):
+            cells.links[child, FLAGS] |= WET
+            _store_moments(cells.top, child, flooded_moments(corners, level))
+        if lanes_below(0.0, state * state):
+            cells.links[child, FLAGS] |= FLAWED
+            marks = cell_marks(state)
+            for kind in range(3):
+                _store_mark(cells.marks, child, 3 * kind, marks[kind])
 
 
 @kernel(**LEAN)
-def summarise_cells(
+def _summarise(
+    patches: Patches,
+    count: int,
     nodes: Singles,
     states: Singles,
     level: float,
-    patches: Patches,
     cells: Patches,
     scratch: Singles,
 ) -> None:
-    """Fill in a page's level-1 patches. ``cells`` is room for four patches, linked as children."""
-    stride = nodes.shape[1]
-    for patch in range(len(patches.links)):
-        if patches.links[patch, LEVEL] != 1:
-            continue
-        first = patches.links[patch, ROW] * stride + patches.links[patch, COLUMN]
-        for child in range(4):
-            index = first + 2 * (child >> 1) * stride + 4 * (child & 1)
-            corners, state = load_corners(nodes, index, stride), load_rows(states, index, stride)
-            cells.links[child, FLAGS] = 0
-            _store_moments(cells.bed, child, cell_moments(corners))
-            if lanes_below(where_below(state, 0.0, level, lowest(corners)), level):
-                cells.links[child, FLAGS] |= WET
-                _store_moments(cells.top, child, flooded_moments(corners, level))
-            if lanes_below(0.0, state * state):
-                cells.links[child, FLAGS] |= FLAWED
-                marks = cell_marks(state)
-                for kind in range(3):
-                    _store_mark(cells.marks, child, 3 * kind, marks[kind])
-        _merge(cells, cells.links[0], patches, patch, scratch)
+    for patch in range(count - 1, -1, -1):
+        source, children = patches, patches.links[patch]
+        if children[LEVEL] == 1:
+            first = children[ROW] * nodes.shape[1] + children[COLUMN]
+            _summarise_cells(nodes, states, first, level, cells)
+            source, children = cells, cells.links[0]
+        _merge(source, children, patches, patch, scratch)
+
+
+def summarise(
+    patches: Patches,
+    count: int,
+    nodes: Singles = _NO_NODES,
+    states: Singles = _NO_NODES,
+    level: float = 0.0,
+) -> None:
+    """Fill in the first ``count`` patches from their children, which come after them.
+
+    Those of level 1 are made from a page's nodes and states, with water up to ``level``.
+    """
+    cells = empty_patches(4)
+    cells.links[0, :4] = range(4)
+    _summarise(patches, count, nodes, states, level, cells, np.empty(_SCRATCH, np.float32))

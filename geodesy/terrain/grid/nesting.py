@@ -6,7 +6,6 @@ left out at a grid's edge, and the grids may be in different reference systems.
 """
 
 import math
-import threading
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -22,7 +21,6 @@ _HANDOVER_CELLS = 64
 _FEWEST_COARSE_CELLS = 6.5
 _MOST_FINE_CELLS = 1500
 _SAMPLED = 1024  # cells a side, read at once
-_OUTLINE = np.linspace(0, 1, 33)
 
 
 @dataclass(frozen=True)
@@ -44,13 +42,12 @@ def nest(grids: Sequence[ElevationGrid]) -> list[Nested]:
     """The grids, finest first; of two alike, the one given first."""
     if len(grids) == 1:
         return [Nested(grids[0], grids[0])]
-    lock = threading.Lock()
     ordered = sorted(grids, key=lambda grid: float(f"{math.prod(grid.lattice.spacing):.2g}"))
     layers = [Nested(grid, grid) for grid in ordered]
     for index, layer in enumerate(layers):
         reach = math.inf if index == len(layers) - 1 else layer.handover(layers[-1])
         lattice = _widened(layer.own.lattice, [grid.lattice for grid in ordered], reach)
-        read = partial(_read_all, ordered, lattice, lock)
+        read = partial(_read_all, ordered, lattice)
         layers[index] = replace(layer, whole=ElevationGrid(lattice, read))
     return layers
 
@@ -73,24 +70,24 @@ def sample(grid: ElevationGrid, u: Floats, v: Floats) -> Floats:
     return heights
 
 
-def _read_all(
-    grids: list[ElevationGrid], lattice: Lattice, lock: threading.Lock, rows: slice, columns: slice
-) -> Singles:
+def sample_finest(grids: Sequence[ElevationGrid], x: Floats, y: Floats, crs: str | None) -> Floats:
+    """The surface of the first grid that has a height at each point."""
+    heights = np.full(len(x), np.nan)
+    for grid in grids:
+        if len(missing := np.flatnonzero(np.isnan(heights))):
+            heights[missing] = sample(grid, *grid.lattice.indices(x[missing], y[missing], crs))
+    return heights
+
+
+def _read_all(grids: list[ElevationGrid], lattice: Lattice, rows: slice, columns: slice) -> Singles:
     v, u = np.mgrid[rows, columns]
-    x, y = lattice.coordinates(u.ravel(), v.ravel())
-    heights = np.full(len(x), np.nan, np.float32)
-    with lock:
-        for grid in grids:
-            if len(missing := np.flatnonzero(np.isnan(heights))):
-                heights[missing] = sample(
-                    grid, *grid.lattice.indices(x[missing], y[missing], lattice.crs)
-                )
-    return heights.reshape(u.shape)
+    heights = sample_finest(grids, *lattice.coordinates(u.ravel(), v.ravel()), lattice.crs)
+    return heights.astype(np.float32).reshape(u.shape)
 
 
 def _widened(lattice: Lattice, others: list[Lattice], reach: float) -> Lattice:
     """The lattice, grown over the other grids but by no more than ``reach`` metres."""
-    outlines = [lattice.indices(*_outline(other), other.crs) for other in others]
+    outlines = [lattice.indices(*other.outline(), other.crs) for other in others]
     u, v = (np.concatenate(indices) for indices in zip(*outlines, strict=True))
     along, across = lattice.spacing
     left, right = _growth(u, lattice.columns, 2 * reach / along)
@@ -112,9 +109,3 @@ def _widened(lattice: Lattice, others: list[Lattice], reach: float) -> Lattice:
 def _growth(indices: Floats, count: int, most: float) -> tuple[int, int]:
     before, after = -np.nanmin(indices), np.nanmax(indices) - (count - 1)
     return int(np.clip(before, 0, most)), int(np.clip(after, 0, most))
-
-
-def _outline(lattice: Lattice) -> tuple[Floats, Floats]:
-    """Points all over a grid: its edges alone would miss a pole that it holds."""
-    u, v = np.meshgrid(_OUTLINE * (lattice.columns - 1), _OUTLINE * (lattice.rows - 1))
-    return lattice.coordinates(u.ravel(), v.ravel())

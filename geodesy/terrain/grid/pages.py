@@ -26,7 +26,7 @@ from .layout import (
     Patches,
     empty_patches,
 )
-from .moments import SCRATCH, merge_upwards, summarise_cells
+from .moments import summarise
 from .voids import NEAR_ZONE, WIDEST_VOID, fill_voids
 from .walk import OPENING, RIM_OPENING
 
@@ -64,7 +64,7 @@ class Page:
 
 def patches_down_to(top: int, level: int) -> int:
     """How many patches lie under one of level ``top``, itself included."""
-    return (4 ** (top - level + 1) - 1) // 3
+    return (4 << 2 * (top - level)) // 3
 
 
 @cache
@@ -133,15 +133,16 @@ class Pages:
 
     def _build(self, row: int, column: int, level: int) -> Page:
         nodes, states, unusable = self._cells(row, column)
-        patches, cells = empty_patches(patches_down_to(self.level, 1)), empty_patches(4)
+        patches = empty_patches(patches_down_to(self.level, 1))
         patches.links[:] = _page_links(self.level)
-        cells.links[0, :4] = range(4)
-        scratch = np.empty(SCRATCH, np.float32)
-        summarise_cells(nodes, states, self.water_level, patches, cells, scratch)
-        merge_upwards(patches, patches_down_to(self.level, 2), scratch)
+        summarise(patches, len(patches.links), nodes, states, self.water_level)
         count, flags = patches_down_to(self.level, level), patches.links[0, FLAGS]
-        kept = count, count, count if flags & WET else 0, count if flags & FLAWED else 0
-        patches = Patches(*(array[:n].copy() for array, n in zip(patches, kept, strict=True)))
+        patches = Patches(
+            patches.links[:count].copy(),
+            patches.bed[:count].copy(),
+            patches.top[: count if flags & WET else 0].copy(),
+            patches.marks[: count if flags & FLAWED else 0].copy(),
+        )
         frames = self._page_frames(row, column, level, patches.links)
         relief = _RELIEF * np.sqrt(patches.bed[:, 1].max(axis=1))
         frames[:, SIZE] = np.clip(relief, frames[:, SIDE], frames[:, SIDE] * RIM_OPENING / OPENING)
@@ -196,7 +197,7 @@ def _top_level(lattice: Lattice) -> int:
 
 
 def _mark_edges(states: Singles, lattice: Lattice, u: Integers, v: Integers) -> None:
-    """Cells in the ring round the grid are missing. Beyond it, and beyond a pole, there are none."""
+    """Cells in the ring round the grid are missing. Beyond it or a pole there are none."""
     rows, columns = lattice.cells
     states[(v < 0) | (v >= rows)] = GAP_CELL
     states[:, (u < 0) | (u >= columns)] = NO_CELL if lattice.period else GAP_CELL
