@@ -132,7 +132,7 @@ def collect_cells(
     for number, row in rows:
         if len(row) != width or named != width or row[probe].strip() in ("", header.cells[probe]):
             filled = [cell.strip() for cell in row]
-            if not any(filled) or filled[:named] == header.cells[:named]:
+            if not "".join(filled).strip("-") or filled[:named] == header.cells[:named]:
                 continue
             surplus = any(filled[named:]) and not ragged
             if surplus or (by_blanks and len(row) < width):

@@ -27,6 +27,7 @@ def values(source):
     "content",
     [
         "station,lat,height\n010176,-23.5,1234.5\n6/1,10.25,7\n",
+        "station,lat,height\n,-,-\n010176,-23.5,1234.5\n6/1,10.25,7\n",
         "1997, north\n\nStation ; LATITUDE ; Height (m)\n010176;-23,5;1.234,5\n6/1;10,25;7",
         "sep=;\nEstação;lat_deg;Altitude;;\n010176;−23,5;1 234,5;;\n;;;;\n6/1;+10,25;7,0;;\n",
         "# station lat h\n# a remark\n010176 -23.5 1.2345D3\n  6/1   10.25\t7\n",
