@@ -16,6 +16,7 @@ from regrav.formats.astrog.listings import (
 from regrav.formats.astrog.points import Angle, Point
 from regrav.formats.errors import FormatError, FormatWarning
 from support import FIXTURES
+from support.resaved import RESAVED
 
 FOLDER = FIXTURES / "meneses-1981"
 KINDS = {
@@ -33,13 +34,6 @@ PAIR = [
 ]
 FIRST = "2 59 45.22 41 45 54.17 0\n"
 SECOND = "3 0 12.45 40 21 33 1\n"
-SAVED_AS = {
-    "as it is": lambda data: data,
-    "dos": lambda data: data.replace(b"\n", b"\r\n") + b"\x1a",
-    "padded": lambda data: b"".join(line.ljust(80) + b"\n" for line in data.splitlines()),
-    "unended": lambda data: data.rstrip(b"\n"),
-    "utf-16": lambda data: data.decode().encode("utf-16"),
-}
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -48,10 +42,10 @@ def values(document):
     return [dict(record) for record in document.records]
 
 
-@pytest.mark.parametrize("form", SAVED_AS)
+@pytest.mark.parametrize("form", RESAVED)
 @pytest.mark.parametrize("name", KINDS)
 def test_files_come_back_byte_for_byte(name, form):
-    data = SAVED_AS[form]((FOLDER / name).read_bytes())
+    data = RESAVED[form]((FOLDER / name).read_bytes())
     document = KINDS[name].from_bytes(data)
     assert document.to_bytes() == data
     assert values(document) == values(KINDS[name].read(FOLDER / name))

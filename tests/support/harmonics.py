@@ -4,7 +4,10 @@ import gzip
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import sph_legendre_p_all
+from scipy.integrate import quad
+from scipy.special import legendre_p, sph_legendre_p_all
+
+from regrav.geodesy.stokes import StokesKernel
 
 RADIUS = 6371000.0
 GRAVITY = 9.8
@@ -80,3 +83,22 @@ def relative_rms(found, expected):
     """Of each of the three quantities."""
     found, expected = np.reshape(found, (3, -1)), np.reshape(expected, (3, -1))
     return np.sqrt(np.mean((found - expected) ** 2, axis=1) / np.mean(expected**2, axis=1))
+
+
+def axis(first, last, step):
+    return np.linspace(first, last, round((last - first) / step) + 1)
+
+
+def cap_factors(degree, radius, kernel=None):
+    """The parts of a harmonic's N, ξ and η that a cap holds, by one-dimensional quadrature."""
+    kernel = kernel or StokesKernel()
+
+    def for_height(psi):
+        return kernel.value(psi) * legendre_p(degree, np.cos(psi))[0] * np.sin(psi)
+
+    def for_slope(psi):
+        derivative = legendre_p(degree, np.cos(psi), diff_n=1)[1]
+        return -kernel.slope(psi) * derivative * np.sin(psi) ** 2 / (degree * (degree + 1))
+
+    height, slope = (quad(part, 0, radius / RADIUS)[0] for part in (for_height, for_slope))
+    return np.array([[height], [slope], [slope]]) * (degree - 1) / 2

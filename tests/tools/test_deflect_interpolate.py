@@ -142,7 +142,10 @@ def test_stations_that_fix_no_plane(places, cause, interpolate):
     [
         ((KNOWN.replace("B,0,1,3", "B,0,1,900"), NEAR), ":3: station B: a deflection of 15.0 arc"),
         ((KNOWN, NEAR + "P,0.5,0.5,600,0\n"), ":6: station P: a deflection of 10.0 arc"),
-        ((KNOWN, NEAR.replace("B,0,1", "B,0,2")), ":3: an earlier station B lies elsewhere"),
+        (
+            (KNOWN, NEAR.replace("B,0,1", "B,0,2")),
+            ":3: station B was given before with another position",
+        ),
         ((JOINED, NEAR.replace("2,-1", "2,1")), "another gravimetric deflection"),
         ((KNOWN, f"{HEADER}\n{TARGET}"), "no observed station has a gravimetric"),
         ((JOINED, "station,xi,eta\nP,5,6\n"), "P has no lat and lon"),

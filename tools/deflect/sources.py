@@ -47,14 +47,14 @@ class _Register:
         for table in tables:
             held = self._filled(self.position, table, table.position)
             apart = np.hypot(*deflection(*held.T, *table.position.T).T)
-            _refuse(table, apart, SAME_PLACE, "lies elsewhere; check the names and positions")
+            _refuse(table, apart, SAME_PLACE, "another position; check the names and positions")
 
     def rows(self, names: list[str]) -> list[int]:
         return [self.index[name] for name in names]
 
     def add_gravimetric(self, table: DeflectionTable, values: Floats) -> None:
         apart = np.hypot(*(self._filled(self.gravimetric, table, values) - values).T)
-        _refuse(table, apart, SAME_VALUE, "has another gravimetric deflection; keep one")
+        _refuse(table, apart, SAME_VALUE, "another gravimetric deflection; keep one")
 
     def _filled(self, held: Floats, table: DeflectionTable, values: Floats) -> Floats:
         """Take the values of the stations that have none yet; return what all now have."""
@@ -66,7 +66,7 @@ class _Register:
 
 def _refuse(table: DeflectionTable, apart: Floats, limit: float, cause: str) -> None:
     for row in np.flatnonzero(apart > limit)[:1]:
-        cause = f"an earlier station {table.stations[row]} {cause}"
+        cause = f"station {table.stations[row]} was given before with {cause}"
         raise DataError(cause, table.name, table.lines[row])
 
 
