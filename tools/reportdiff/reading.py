@@ -1,0 +1,103 @@
+"""From a file to its contents, by the most particular reader that fits."""
+
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+from ...formats.errors import FormatError
+from ...formats.identify import FileFormat, identify
+from ...formats.records import Document
+from ...formats.text import Text, display_name, read_bytes
+from .contents import Contents, Place
+from .json_tables import json_contents
+from .reports import parse_report, report_contents
+from .tables import (
+    column_names,
+    delimited_contents,
+    is_header,
+    keyed_table,
+    named_cells,
+    ruled_contents,
+)
+
+TEXT = "text"
+TEXT_NOTE = "not a report or a table, so compared number by number"
+
+_ZIP = b"PK\x03\x04"
+
+
+@dataclass
+class File:
+    """A file's bytes, read once, and what is made of them on demand."""
+
+    name: str
+    data: bytes
+
+    @classmethod
+    def read(cls, path: str) -> "File":
+        return cls(display_name(path), read_bytes(path))
+
+    @cached_property
+    def text(self) -> Text:
+        return Text.from_bytes(self.data, self.name)
+
+    @cached_property
+    def format(self) -> FileFormat | None:
+        return identify(self.text)
+
+    @property
+    def report_format(self) -> FileFormat | None:
+        """None for any other file, binary ones included."""
+        try:
+            known = self.format
+        except FormatError:
+            return None
+        # Bare rows of five numbers pass for a TRITER summary, even under a ruled header.
+        if known and known.name == "triter-summary" and ruled_contents(self.text):
+            return None
+        return known if known and known.is_report else None
+
+    def refuse_empty(self) -> None:
+        if not self.data.strip(b" \t\r\n\f\x1a\0\xef\xbb\xbf\xff\xfe"):
+            raise FormatError("the file is empty, so there is nothing to compare", self.name)
+
+    def document(self, known: FileFormat) -> Document:
+        return parse_report(known, self.text)
+
+    def contents(self) -> Contents:
+        self.refuse_empty()
+        if self.data.startswith(_ZIP):
+            return _workbook_contents(self.data, self.name)
+        if known := self.report_format:
+            return report_contents(known, self.document(known))
+        if self.format and self.format.name in ("json", "geojson"):
+            return json_contents(self.text)
+        return ruled_contents(self.text) or delimited_contents(self.text) or as_text(self.text)
+
+
+def as_text(text: Text) -> Contents:
+    lines = [number for number, _ in text.numbered()]
+    return Contents(text, TEXT, "other text", [], lines, notes=[TEXT_NOTE])
+
+
+def _workbook_contents(data: bytes, name: str) -> Contents:
+    from ...formats.spreadsheet import read_sheets
+
+    tables = []
+    for sheet in read_sheets(data, name):
+        top = next((at for at, row in enumerate(sheet) if is_header(row)), len(sheet))
+        names = column_names(sheet[top]) if top < len(sheet) else []
+        rows = []
+        for number, row in enumerate(sheet[top + 1 :], top + 2):
+            cells = [cell.strip() for cell in row] + [""] * (len(names) - len(row))
+            if any(cells):
+                named = named_cells(names, cells)
+                rows.append((named, partial(_cell_place, number, list(named))))
+        if rows:
+            tables.append(keyed_table("", rows))
+    if not tables:
+        raise FormatError("no sheet holds a table under a header row", name)
+    return Contents(Text("", name), "table", "table", tables, drops_zeros=True)
+
+
+def _cell_place(row: int, names: list[str], name: str) -> Place:
+    return Place(row, names.index(name) + 1)

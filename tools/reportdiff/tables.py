@@ -1,0 +1,181 @@
+"""Tables with any columns: which columns name a row, and the rows of delimited and ruled text."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
+from itertools import islice, pairwise
+
+from ...formats.columns import STATION, header_key
+from ...formats.delimited import BLANKS, logical_lines, split_line, unprotect
+from ...formats.text import Text
+from .contents import SUMMARY, Contents, Place, Row, Table
+from .values import read_number
+
+# Columns that tell rows apart in the suite's tables, besides the station.
+_NAMES = ("from", "to", "meter", "quantity", "observation", "iteration", "time", "traverse")
+_ORDINALS = ("pair", "share", "n", "loop", "ring", "from_m", "counter", "period", "degree")
+_TITLE_ROWS = 30
+_RULE = re.compile(r"\s*-{2,}(?: +-{2,})+\s*")
+_CELL = re.compile(r"\S+(?: \S+)*")
+_LABELLED = re.compile(r"\s*([^\W\d][^:]{0,60}):\s+(\S+|\D+?)\s*")
+
+Cells = tuple[dict[str, str], Callable[[str], Place]]
+
+
+def identity_of(values: Iterable[object]) -> tuple[object, ...]:
+    """Names are equal whatever their spacing, and however their accents are composed."""
+    return tuple(
+        " ".join(unicodedata.normalize("NFC", value).split()) if isinstance(value, str) else value
+        for value in values
+    )
+
+
+def _is_station(column: str) -> bool:
+    return header_key(column) in STATION.headers
+
+
+def keyed_table(name: str, cells: Sequence[Cells], words: Iterable[str] = ()) -> Table:
+    """A table whose rows are known by their station, or by whichever columns stand for one."""
+    table = Table(name, [Row("", (), *row) for row in cells])
+    if name == SUMMARY:
+        table.words = set(words)
+        return table
+    names = [it for it in table.columns if _is_station(it)][:1]
+    names += [it for it in table.columns if it.lower() in _NAMES]
+    ordinals = [it for it in table.columns[:2] if it.lower() in _ORDINALS]
+    table.keys, table.words = names + ordinals, {*names, *words}
+    for number, row in enumerate(table.rows, 1):
+        named, ranked = ([row.cells.get(it, "") for it in part] for part in (names, ordinals))
+        row.label = " ".join(f"{key} {row.cells.get(key, '')}" for key in table.keys)
+        row.identity = identity_of(named) + tuple(map(_rank, ranked))
+        if not table.keys:
+            row.label, row.identity = f"row {number}", tuple(row.cells.values())
+    return table
+
+
+def _rank(text: str) -> object:
+    """An ordinal such as a share or a ring's radius, less what rounding may have changed."""
+    return f"{float(number.value):.6g}" if (number := read_number(text)) else text
+
+
+def column_names(header: Sequence[str]) -> list[str]:
+    """No two alike, so that no column hides another."""
+    names: dict[str, None] = {}
+    for position, cell in enumerate(header, 1):
+        name = cell.strip()
+        names[name if name and name not in names else f"{name or 'column'}#{position}"] = None
+    return list(names)
+
+
+def named_cells(names: Sequence[str], cells: Sequence[str]) -> dict[str, str]:
+    """Cells beyond the header are kept too, under their position."""
+    named = dict(zip(names, cells, strict=False))
+    surplus = enumerate(cells[len(names) :], len(names) + 1)
+    return named | {f"column#{position}": cell for position, cell in surplus if cell}
+
+
+def is_header(cells: Sequence[str]) -> bool:
+    filled = [cell.strip() for cell in cells if cell.strip()]
+    return len(filled) > 1 and all(re.match(r"[\W_]*[^\W\d]|#$", cell) for cell in filled)
+
+
+def delimited_contents(text: Text) -> Contents | None:
+    """CSV and its kin; None without a header over rows of its width."""
+    head = list(islice(text.numbered(), _TITLE_ROWS))
+    for (number, line), (_, below) in pairwise(head):
+        for delimiter in ("\t", ";", ",", "|", BLANKS):
+            header = split_line(line, delimiter)
+            if not is_header(header) or len(split_line(below, delimiter)) != len(header):
+                continue
+            # Between blanks, only a station column tells a header from a sentence.
+            if delimiter != BLANKS or _is_station(header[0]):
+                loose = [above for above, _ in head if above < number]
+                table = _delimited_table(text, number, column_names(header), delimiter, loose)
+                if table.rows:
+                    return Contents(text, "table", "table", [table], loose, drops_zeros=True)
+    return None
+
+
+def _delimited_table(
+    text: Text, header_line: int, names: list[str], delimiter: str, loose: list[int]
+) -> Table:
+    rows: list[Cells] = []
+    for number, line in logical_lines(text, delimiter, header_line):
+        cells = [cell.strip() for cell in split_line(line, delimiter)]
+        if line.lstrip().startswith("#"):
+            loose.append(number)
+        elif any(cells):
+            plain = list(map(unprotect, cells)) if "'" in line or "=" in line else cells
+            rows.append(
+                (named_cells(names, plain), partial(_place, names, number, line, delimiter))
+            )
+    return keyed_table("", rows)
+
+
+def _place(names: Sequence[str], number: int, line: str, delimiter: str, name: str) -> Place:
+    position = names.index(name) if name in names else int(name.partition("#")[2]) - 1
+    start = stop = 0
+    for cell in split_line(line, delimiter)[: position + 1]:
+        start = max(line.find(cell.strip().partition('"')[0], stop), stop)
+        stop = start + len(cell.strip()) + 1
+    return Place(number, start + 1)
+
+
+def ruled_contents(text: Text) -> Contents | None:
+    """A report of tables with a rule under each header, and ``name: value`` lines around them."""
+    lines = text.lines
+    rules = [at for at in range(1, len(lines)) if "--" in lines[at] and _RULE.fullmatch(lines[at])]
+    tables, taken = [], set()
+    for at in rules:
+        spans = [match.span() for match in _CELL.finditer(lines[at].replace("- -", "-\t-"))]
+        header = _ruled_cells(lines[at - 1], spans)
+        if header is None or not is_header([cell for cell, _ in header]):
+            continue
+        names, rows = column_names([cell for cell, _ in header]), []
+        for below in range(at + 1, len(lines)):
+            line = lines[below]
+            if not line.strip() or (cells := _ruled_cells(line, spans)) is None:
+                break
+            found = zip(names, cells, strict=True)
+            rows.append(placed({n: (cell, Place(below + 1, c + 1)) for n, (cell, c) in found}))
+        if rows:
+            taken |= {*range(at, at + len(rows) + 2)}
+            tables.append(keyed_table("", rows))
+    if not tables:
+        return None
+    summary, loose = _labelled(text, taken)
+    tables += [keyed_table(SUMMARY, [placed(summary)])] if summary else []
+    return Contents(text, "tabulated", "tabulated report", tables, loose)
+
+
+def _ruled_cells(line: str, spans: Sequence[tuple[int, int]]) -> list[tuple[str, int]] | None:
+    """Each cell and where it starts: by the gaps, or, where cells are blank, by the rule."""
+    cells = [(match[0], match.start()) for match in _CELL.finditer(line)]
+    if len(cells) == len(spans):
+        return cells
+    if len(line) < 500 and _LABELLED.fullmatch(line):
+        return None
+    edges = [0, *(edge for span in spans for edge in span), len(line)]
+    if not "".join(line[a:b] for a, b in zip(edges[::2], edges[1::2], strict=True)).strip():
+        pieces = [(line[start:stop].rstrip(), start) for start, stop in spans]
+        return [(it.lstrip(), start + len(it) - len(it.lstrip())) for it, start in pieces]
+    words = [(match[0], match.start()) for match in re.finditer(r"\S+", line)]
+    return words if len(words) == len(spans) else None
+
+
+def placed(cells: Mapping[str, tuple[str, Place]]) -> Cells:
+    return {name: text for name, (text, _) in cells.items()}, lambda name: cells[name][1]
+
+
+def _labelled(text: Text, taken: set[int]) -> tuple[dict[str, tuple[str, Place]], list[int]]:
+    summary, loose = {}, []
+    for number, line in text.numbered():
+        if number in taken:
+            continue
+        match = _LABELLED.fullmatch(line) if len(line) < 500 else None
+        if match and (name := "_".join(match[1].split())) not in summary:
+            summary[name] = match[2], Place(number, match.start(2) + 1)
+        else:
+            loose.append(number)
+    return summary, loose
