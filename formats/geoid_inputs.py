@@ -1,23 +1,31 @@
 """The tables of a geoid computation: stations, anomalies at nodes, and indirect effects."""
 
 import math
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .columns import LATITUDE, LONGITUDE, METRES, MILLIGALS, STATION, Column
-from .grids import GEOGRAPHIC, Grid, grid_from_points
+from .columns import EASTING, LATITUDE, LONGITUDE, METRES, MILLIGALS, NORTHING, STATION, Column
+from .errors import FormatError
+from .grids import GEOGRAPHIC, Grid, ReferenceSystem, grid_from_points
 from .number_columns import read_number_columns
-from .table import TableSource, find_columns, load_table_source, read_table
+from .table import TableSource, Workbook, find_columns, load_table_source, read_table
 from .text import Text
 
 _ANOMALY = Column(
     "anomaly_mgal",
-    ("anomaly", "gravity_anomaly", "dg", "delta_g", "anomalia", "value", "z"),
+    (
+        *("anomaly", "gravity_anomaly", "dg", "delta_g", "anomalia"),
+        *("helmert", "helmert_anomaly", "faye", "faye_anomaly"),
+        *("free_air", "free_air_anomaly", "faa", "ar_livre", "anomalia_ar_livre", "value", "z"),
+    ),
     units=MILLIGALS,
     blanks=True,
 )
+_NAN = re.compile(r"-?\bnan\b", re.IGNORECASE)
+_NAN_STAND_IN = 1e99
 _INDIRECT = Column(
     "indirect_effect_m", ("indirect_effect",), units=METRES, blanks=True, limits=(-100, 100)
 )
@@ -42,15 +50,38 @@ def read_points(source: TableSource) -> Points:
     return Points(table.name, table.lines, names, table.numbers("lat"), table.numbers("lon"))
 
 
-def read_anomaly_nodes(source: TableSource) -> Grid:
-    """Read every node of a grid, in any order, as ``lon,lat,anomaly_mgal``, or with no header."""
-    loaded, columns = load_table_source(source), (LONGITUDE, LATITUDE, _ANOMALY)
-    if isinstance(loaded, Text) and not find_columns(loaded, columns):
-        lon, lat, values = read_number_columns(loaded, ("longitude", "latitude", "anomaly")).values
-    else:
-        table = read_table(loaded, columns)
-        lon, lat, values = (table.numbers(column.name) for column in columns)
-    return grid_from_points(lon, lat, values, GEOGRAPHIC, loaded.name)
+def read_anomaly_nodes(source: TableSource, crs: ReferenceSystem | None = None) -> Grid:
+    """Read every node of a grid, in any order, as ``lon,lat,anomaly_mgal``, or with no header.
+
+    Columns ``x,y`` and those without a header are degrees if they can be, and else in ``crs``.
+    """
+    loaded = load_table_source(source)
+    x, y, values = _node_columns(loaded)
+    local = crs is not None and not (crs.geographic or crs.definition)
+    if not (local or ((np.abs(x) > 360) | (np.abs(y) > 90.001)).any()):
+        crs = GEOGRAPHIC
+    elif crs is None or crs.geographic:
+        cause = "the coordinates cannot be longitude and latitude, in this order"
+        raise FormatError(
+            f"{cause}; name the columns, or give a projection with --crs", loaded.name
+        )
+    return grid_from_points(x, y, values, crs, loaded.name)
+
+
+def _node_columns(source: Text | Workbook) -> list[NDArray[np.float64]]:
+    found = find_columns(source, (LONGITUDE, LATITUDE, EASTING, NORTHING, _ANOMALY))
+    if isinstance(source, Text) and not found:
+        # GMT writes NaN for a void, which the reader of plain numbers refuses.
+        plain = Text(_NAN.sub(f"{_NAN_STAND_IN}", source.content), source.name)
+        numbers = read_number_columns(plain, ("longitude", "latitude", "anomaly")).values
+        return list(np.where(numbers == _NAN_STAND_IN, np.nan, numbers))
+    projected = EASTING.name in found and LONGITUDE.name not in found
+    columns = (EASTING, NORTHING, _ANOMALY) if projected else (LONGITUDE, LATITUDE, _ANOMALY)
+    table = read_table(source, columns)
+    headings = table.header.cells
+    if headings[table.header.found[_ANOMALY.name][0]].lower() == "z" and any(headings[3:]):
+        raise table.error("z may be the height; head the column of anomalies anomaly_mgal")
+    return [table.numbers(column.name) for column in columns]
 
 
 def read_indirect_effects(source: TableSource) -> dict[str, float]:

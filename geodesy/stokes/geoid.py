@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Flags, Floats
+from ..arrays import Flags, Floats, Integers
 from ..constants import ARCSECONDS_PER_RADIAN, MEAN_EARTH_RADIUS, MGAL
 from ..errors import GeodesyError
 from ..normal_gravity import GRS80
@@ -39,6 +39,11 @@ class Integration:
         """A radius as an angle in radians."""
         return math.pi if radius is None else min(radius / self.earth_radius, math.pi)
 
+    def with_template(self, template: Template) -> Self:
+        """The same with the template's inner zone, which keeps its angle on any sphere."""
+        inner = template.first_radius * (self.earth_radius / MEAN_EARTH_RADIUS)
+        return replace(self, inner_radius=inner)
+
 
 @dataclass(frozen=True)
 class Geoid:
@@ -53,8 +58,9 @@ class Geoid:
         return Geoid(self.n + other.n, xi, eta)
 
     def summed(self) -> Self:
-        """The sum over the last axis, as of the zones of a template."""
-        return type(self)(self.n.sum(-1), self.xi_arcsec.sum(-1), self.eta_arcsec.sum(-1))
+        """The total of the zones that ``by_template`` gives."""
+        parts = (self.n, self.xi_arcsec, self.eta_arcsec)
+        return type(self)(*(zones[:, 0] + np.nansum(zones[:, 1:], axis=1) for zones in parts))
 
 
 @dataclass(frozen=True)
@@ -62,7 +68,7 @@ class Shortfalls:
     """What the grids lack at each place."""
 
     outside: Flags
-    cut: Flags  # the cap leaves the grid
+    cut: Flags  # the cap or, without one, a given inner zone leaves the grid
     outer_cut: Flags  # the outer cap leaves the outer grid
     beside_void: Flags
     computable: Flags
@@ -77,7 +83,8 @@ def shortfalls(grid: SphericalGrid, lat: ArrayLike, lon: ArrayLike, how: Integra
         return source.clearance(lat, lon) < math.degrees(how.cap(radius)) - _TOLERANCE
 
     outside = ~(grid.clearance(lat, lon) >= -_TOLERANCE)
-    cut, outer_cut = leaves(grid, how.radius), leaves(how.outer, how.outer_radius)
+    cut = leaves(grid, how.radius or how.inner_radius)
+    outer_cut = leaves(how.outer, how.outer_radius)
     beside_void = grid.beside_void(lat, lon)
     lacking = beside_void | (cut if how.outer is None else outer_cut)
     return Shortfalls(outside, cut, outer_cut, beside_void, ~outside & (how.partial | ~lacking))
@@ -129,25 +136,28 @@ def by_template(
 ) -> Geoid:
     """The parts [point, zone] of the inner zone, each ring, and the rest of the cap.
 
-    A ring that does not lie whole inside the cap and the grid adds nothing: its ground is part
+    A ring that does not lie whole inside the cap and the grid is NaN: its ground is part
     of the rest, which is integrated as by ``at_points``. The template sets the inner radius.
     """
     lat, lon = (np.array(axis, np.float64, ndmin=1) for axis in (lat, lon))
     edges = template.radii / MEAN_EARTH_RADIUS
-    how = replace(how, inner_radius=edges[0] * how.earth_radius)
+    how = how.with_template(template)
     chosen = np.flatnonzero(shortfalls(grid, lat, lon, how).computable)
     parts = np.full((3, lat.size, template.rings + 2), np.nan)
     parts[:, chosen] = 0
-    for layer, source in zip(_layers(grid, how), (grid, how.outer), strict=False):
-        assert source is not None
+    most = np.zeros(lat.size, int)
+    sources = [grid] if how.outer is None else [grid, how.outer]
+    for layer, source in zip(_layers(grid, how), sources, strict=True):
         room = np.minimum(np.radians(source.clearance(lat[chosen], lon[chosen])), layer.cap)
         rings = np.searchsorted(edges[1:], room, side="right")
         parts[:, chosen] += _template_parts(layer, lat[chosen], lon[chosen], template, rings)
+        most[chosen] = np.maximum(most[chosen], rings)
+    parts[:, :, 1:-1][:, np.arange(template.rings) >= most[:, None]] = np.nan
     return _scaled(parts, lat[:, None], how)
 
 
 def _template_parts(
-    layer: CapIntegral, lat: Floats, lon: Floats, template: Template, rings: ArrayLike
+    layer: CapIntegral, lat: Floats, lon: Floats, template: Template, rings: Integers
 ) -> Floats:
     mesh, edges = layer.grid.mesh, template.radii / MEAN_EARTH_RADIUS
     zones = [inner_zone(layer.kernel, layer.inner)]

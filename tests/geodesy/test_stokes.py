@@ -4,8 +4,6 @@ from functools import cache
 
 import numpy as np
 import pytest
-from scipy.integrate import quad
-from scipy.special import legendre_p
 
 from regrav.geodesy.errors import GeodesyError
 from regrav.geodesy.stokes import (
@@ -22,16 +20,12 @@ from regrav.geodesy.stokes import (
 )
 from regrav.geodesy.stokes.polar import inner_zone
 from support import FIXTURES, shared
-from support.harmonics import ARCSECONDS, GRAVITY, RADIUS, Field, relative_rms
+from support.harmonics import ARCSECONDS, GRAVITY, RADIUS, Field, axis, cap_factors, relative_rms
 
 WHOLE = Integration(gravity=GRAVITY)
 # Both poles, the four quadrants, and both sides of the date line and of Greenwich.
 LAT = np.array([90, -90, 89.3, -88.7, 41.3, 35.1, -23.4, -33.9, 12.3, 12.3, -5.0, 0.0])
 LON = np.array([10, 200, 33, -120.4, 12.6, -97.2, -51.1, 151.2, 179.7, -179.7, 359.9, 0.0])
-
-
-def axis(first, last, step):
-    return np.linspace(first, last, round((last - first) / step) + 1)
 
 
 def sampled(field, lat, lon):
@@ -46,24 +40,6 @@ def world():
 
 def stacked(geoid):
     return np.array([geoid.n, geoid.xi_arcsec, geoid.eta_arcsec])
-
-
-def cap_factors(degree, radius, kernel=None):
-    """The parts of a harmonic's N, ξ and η that a cap holds, by one-dimensional quadrature."""
-    kernel = kernel or StokesKernel()
-
-    def integrand(psi, order):
-        value, derivative = legendre_p(degree, np.cos(psi), diff_n=1)
-        if order == 0:
-            return kernel.value(psi) * value * np.sin(psi)
-        return -kernel.slope(psi) * derivative * np.sin(psi) ** 2 / (degree * (degree + 1))
-
-    return np.array(
-        [
-            [quad(integrand, 0, radius / RADIUS, (order,))[0] * (degree - 1) / 2]
-            for order in (0, 1, 1)
-        ]
-    )
 
 
 @pytest.mark.parametrize("degree", [2, 3, 10, 40])
@@ -247,7 +223,7 @@ def test_templates_agree_with_the_grid_integration(template, agreement, radius):
     expected = stacked(at_points(grid, LAT, LON, how))
     assert relative_rms(stacked(zones.summed()), expected).max() < agreement
     counted = template.radii[1:] <= (radius or np.inf)
-    assert (zones.xi_arcsec[:, 1:-1].any(axis=0) == counted).all()
+    assert (np.isfinite(zones.xi_arcsec[:, 1:-1]) == counted).all()
 
 
 def test_a_uniform_gradient_gives_each_ring_its_share():
@@ -258,7 +234,7 @@ def test_a_uniform_gradient_gives_each_ring_its_share():
     by_means = exact * (1 + RICE.ring_integral**2 / 6) * np.sinc(1 / RICE.sectors)
     assert zones.xi_arcsec[0, 0] == pytest.approx(exact[0], rel=1e-4)
     assert zones.xi_arcsec[0, 1:25] == pytest.approx(by_means[1:25], rel=1e-4)
-    assert zones.eta_arcsec == pytest.approx(0, abs=1e-9)
+    assert zones.summed().eta_arcsec == pytest.approx(0, abs=1e-9)
 
 
 def test_a_wide_inner_zone_is_exact_on_a_smooth_field():

@@ -17,6 +17,9 @@ from ..cli.grids import open_inputs
 
 MAX_ANOMALY_MGAL = 3000.0  # three times the largest on Earth
 
+_LEAST_PEAK_MGAL = 0.01
+_VOID_MARKS = (999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999)  # either sign
+
 
 @dataclass(frozen=True)
 class Anomalies:
@@ -28,8 +31,9 @@ class Anomalies:
 
 
 def load_anomalies(job: Job, path: str, crs: ReferenceSystem | None) -> Anomalies:
-    grid = read_anomaly_nodes(path) if _is_table(path) else _one_grid(job, path, crs)
-    values = _in_milligals(grid)
+    grid = read_anomaly_nodes(path, crs) if _is_table(path) else _one_grid(job, path, crs)
+    _require_latitudes(grid)
+    values = _in_milligals(job, grid)
     lattice = grid.lattice
     if not grid.crs.geographic:
         lattice, values = _resampled(Grid(lattice, values, grid.crs))
@@ -46,6 +50,7 @@ def load_indirect_effect(
     if _is_table(path) or path == "-":
         return read_indirect_effects(path)
     grid = _one_grid(job, path, crs)
+    _require_latitudes(grid)
     if grid.unit not in ("", "m"):
         cause = f"this grid is in {grid.unit}, not metres; have triter write the indirect effect"
         raise DataError(cause, grid.name)
@@ -61,18 +66,25 @@ def _one_grid(job: Job, path: str, crs: ReferenceSystem | None) -> Grid:
     if others:
         cause = f"{source.name} and {others[0].name} do not lie on one lattice; name one grid"
         raise DataError(cause, path)
-    if not (source.crs.geographic or source.crs.definition):
-        cause = "a local plane has no latitudes; give the grid's projection with --crs"
-        raise DataError(cause, source.name)
     return source.read()
 
 
-def _in_milligals(grid: Grid) -> Floats:
+def _require_latitudes(grid: Grid) -> None:
+    if not (grid.crs.geographic or grid.crs.definition):
+        cause = "a local plane has no latitudes; give the grid's projection with --crs"
+        raise DataError(cause, grid.name)
+
+
+def _in_milligals(job: Job, grid: Grid) -> Floats:
     factor = MILLIGALS.get(header_key(grid.unit or "mGal"))
     if factor is None:
         cause = f"the values are in {grid.unit}; name a grid of gravity anomalies in mGal"
         raise DataError(cause, grid.name)
     values = np.asarray(grid.values, np.float64) * factor
+    marked = np.isin(np.abs(values).round(2), _VOID_MARKS)
+    if factor == 1 and marked.any():
+        job.warn(f"the value {values[marked][0]:g} is taken for the mark of a void", grid.name)
+        values[marked] = np.nan
     if np.isnan(values).all():
         raise DataError("every node is a void; name a grid of gravity anomalies", grid.name)
     row, column = np.unravel_index(np.nanargmax(np.abs(values)), values.shape)
@@ -82,6 +94,8 @@ def _in_milligals(grid: Grid) -> Floats:
             "anomaly in mGal; check the unit, and that voids are declared as such",
             grid.name,
         )
+    if not grid.unit and 0 < abs(values[row, column]) < _LEAST_PEAK_MGAL:
+        job.warn(f"no anomaly reaches {_LEAST_PEAK_MGAL} mGal; are they in m/s2?", grid.name)
     return values
 
 

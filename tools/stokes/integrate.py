@@ -34,12 +34,13 @@ class _Run:
     indirect: Grid | dict[str, float] | None
 
     def at_stations(self, places: Places, template: str | None) -> Solution:
-        check_places(self.job, places, self.anomalies, self.how)
+        how = self.how.with_template(TEMPLATES[template]) if template else self.how
+        check_places(self.job, places, self.anomalies, how)
         grid, lat, lon = self.anomalies.grid, places.lat, places.lon
         with self._working() as progress:
             if template is None:
-                return self._restored(places, at_points(grid, lat, lon, self.how, progress))
-            zones = by_template(grid, lat, lon, TEMPLATES[template], self.how)
+                return self._restored(places, at_points(grid, lat, lon, how, progress))
+            zones = by_template(grid, lat, lon, TEMPLATES[template], how)
         return replace(self._restored(places, zones.summed()), zones=zones)
 
     def at_nodes(self, places: Places) -> Solution:
@@ -84,7 +85,7 @@ def integrate(options: Namespace, job: Job, on_nodes: bool) -> Result:
     points = read_points(options.points) if options.points else None
     run = _prepare(options, job)
     if on_nodes and isinstance(run.indirect, dict):
-        cause = "a table serves stations only; for a grid, use what triter --grid-output writes"
+        cause = "a table serves stations only; for a grid, use what triter --indirect-output writes"
         raise DataError(cause, options.indirect_effect)
     stations = nodes = None
     if points is not None:
@@ -154,6 +155,8 @@ def _remark(job: Job, grids: list[Anomalies], how: Integration, modelled: bool) 
     cell = np.radians(min(grids[0].grid.lat_step, grids[0].grid.lon_step)) * how.earth_radius
     if how.radius is not None and how.radius < cell / 2:
         job.warn(f"the cap of {how.radius:g} m is smaller than a cell; --radius is in metres")
+    if how.inner_radius is not None and 2 * cell < how.inner_radius <= (how.radius or np.inf):
+        job.warn("the inner zone is wider than four cells, and only its centre and rim are read")
 
 
 def _indirect_at(places: Places, indirect: Grid | dict[str, float]) -> Floats:

@@ -18,6 +18,7 @@ _COLOURS = "RdYlBu_r"
 
 
 def draw_map(figure: Figure, stations: Solution | None, nodes: Solution | None) -> None:
+    figure.set_layout_engine("compressed")
     axes = figure.subplots()
     shown = nodes or stations
     assert shown is not None
@@ -61,7 +62,7 @@ def _draw_stations(axes: Axes, solution: Solution, meridian: float | None) -> Sc
         dots = axes.scatter(
             lon, lat, 45, geoid.n.ravel(), cmap=_COLOURS, edgecolors="0.3", zorder=4
         )
-        axes.margins(0.15)
+        axes.margins(0.3)
         axes.set_adjustable("datalim")
     else:
         lon = (lon - meridian + 180) % 360 - 180 + meridian

@@ -16,6 +16,7 @@ from ..cli.grids import Region, Spacing, region_lattice
 from .inputs import Anomalies
 
 _MOST_WARNINGS = 20
+_EDGE_CELLS = 2
 
 
 @dataclass(frozen=True)
@@ -80,7 +81,8 @@ def _computable_part(anomalies: Anomalies, how: Integration) -> Lattice:
     if how.partial or not cut.any():
         return whole
     if cut.all():
-        cause = "the cap leaves the grid at every node; choose a smaller radius, or --partial"
+        zone = _zone(how) if how.outer is None else _cap(how.outer_radius)
+        cause = f"{zone} leaves the grid at every node; choose a smaller radius, or --partial"
         raise DataError(cause, anomalies.name)
     rows = np.flatnonzero(~cut.all(axis=1))
     columns = np.flatnonzero(~cut[rows].any(axis=0))
@@ -95,7 +97,7 @@ def check_places(job: Job, places: Places, anomalies: Anomalies, how: Integratio
     places.name_skipped(job, lacks.outside, _outside(places, anomalies, lacks.outside))
     zero = "what is missing is left out"
     filler = zero if how.outer is None else "the outer grid stands in"
-    cap, outer_cap = (f"the {(r or 0) / 1000:g} km cap" for r in (how.radius, how.outer_radius))
+    cap, outer_cap = _zone(how), _cap(how.outer_radius)
     unnamed = ~lacks.computable & ~lacks.outside
     for flags, cause, remedy, effect in (
         (lacks.outer_cut, f"{outer_cap} leaves the outer grid", "reduce the radius", zero),
@@ -105,8 +107,23 @@ def check_places(job: Job, places: Places, anomalies: Anomalies, how: Integratio
         places.name_skipped(job, flags & unnamed, f"{cause}; {remedy}, or give --partial")
         places.warn_of(job, flags & lacks.computable, f"{cause}; {effect}")
         unnamed &= ~flags
-    if grid.has_voids and how.radius is not None and places.points is not None:
+    if places.points is None:
+        return
+    if how.radius is None and how.outer is None:
+        at_edge = grid.clearance(places.lat, places.lon) < _EDGE_CELLS * grid.lat_step
+        cause = f"at the edge of {name}, where the step to zero distorts the deflection"
+        places.warn_of(job, at_edge & lacks.computable & ~lacks.cut, cause)
+    if grid.has_voids and how.radius is not None:
         _name_voids(job, places.points, grid, how, lacks.computable)
+
+
+def _cap(radius: float | None, name: str = "cap") -> str:
+    return f"the {(radius or 0) / 1000:g} km {name}"
+
+
+def _zone(how: Integration) -> str:
+    """What has to lie inside the grid."""
+    return _cap(how.radius) if how.radius else _cap(how.inner_radius, "inner zone")
 
 
 def _outside(places: Places, anomalies: Anomalies, outside: Flags) -> str:

@@ -107,10 +107,12 @@ def _zones(stations: Solution, template: Template) -> ResultTable:
     names = stations.places.points.stations
     rings = [str(template.first_number + ring) for ring in range(1, template.rings + 1)]
     zones = ["inner", *rings, "rest"]
-    parts = {name: values.ravel() for name, values in quantities(stations.zones).items()}
+    summed = np.isfinite(stations.zones.n)
+    station, zone = np.nonzero(summed)
+    parts = {name: values[summed] for name, values in quantities(stations.zones).items()}
     columns = {
-        "station": [name for name in names for _ in zones],
-        "zone": zones * len(names),
-        "radius_km": np.tile([*template.radii / 1000, np.nan], len(names)),
+        "station": [names[i] for i in station],
+        "zone": [zones[i] for i in zone],
+        "radius_km": np.append(template.radii / 1000, np.nan)[zone],
     }
     return ResultTable(columns | parts, dict.fromkeys(parts, ".4f") | {"radius_km": ".3f"})
