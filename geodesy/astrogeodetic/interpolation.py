@@ -12,6 +12,7 @@ import numpy as np
 from ..arrays import Floats, Integers
 from ..ellipsoid import GRS80, Ellipsoid
 from ..errors import GeodesyError
+from ..least_squares import adjust
 from .stations import LocalPlane, Stations, require_apart
 
 _UNCHECKED = 1e-6  # a redundancy under this means that the other stations fix no plane
@@ -84,6 +85,21 @@ def by_plane(
         coefficients=coefficients.T,
         magnification=np.linalg.norm(targets @ np.linalg.inv(np.linalg.qr(design)[1]), axis=1),
     )
+
+
+def plane_blunders(stations: Stations, centre: LocalPlane) -> list[tuple[int, int]]:
+    """Station and component (0 for ξ) of each component's worst value, if it is an outlier.
+
+    It has to fail both Pope's test and Baarda's, so neither wrong weights nor a close fit flag it.
+    """
+    design = _with_constant(centre.project(stations.lat, stations.lon) / 1000)
+    found = []
+    for part in range(2):
+        weights = stations.sigma_arcsec[:, part] ** -2.0
+        fit = adjust(design, stations.deflection_arcsec[:, part], weights)
+        if (fit.outlier_test().flagged & fit.outlier_test(prior=True).flagged).any():
+            found.append((int(np.nanargmax(np.abs(fit.standardized_residuals))), part))
+    return found
 
 
 def _with_constant(places: Floats) -> Floats:

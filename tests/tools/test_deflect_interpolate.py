@@ -170,3 +170,16 @@ def test_doubts(interpolate):
     assert "P: far outside the stations" in interpolate(JOINED + "P,6,0.5,,,5,6\n").err
     assert "north turns" in interpolate(f"{HEADER}\nA,89,0,1,1\nB,89,120,1,1\nC,89,-120,1,1\n").err
     assert [row["station"] for row in interpolate(JOINED).rows] == list("ABCD")
+
+
+def test_a_blunder_and_a_misplaced_station_are_named(interpolate):
+    noise = np.random.default_rng(1).normal(0, 0.3, (8, 2))
+    rows = [[n, *place, *noise[n], 0, 0] for n, place in enumerate(OFFSETS + 10)]
+    assert "warning" not in interpolate(table(BOTH, rows)).err
+    rows[2][4] += 30
+    (warning,) = [
+        line for line in interpolate(table(BOTH, rows)).err.splitlines() if "warn" in line
+    ]
+    assert "eta at station 2 is 30." in warning
+    rows[5][2] *= -1
+    assert "station 5 is 18" in interpolate(table(BOTH, rows)).err

@@ -170,3 +170,8 @@ def test_the_output_serves_as_control_for_the_next_run(write):
     first = run("deflect", "level", "-", "--start", "B=7", "--format", "csv", stdin=SQUARE)
     again = deflect_level(first.out, "--control", write(first.out))
     assert heights(again) == pytest.approx(column(first.rows, "n_m"))
+
+
+def test_a_lost_sign_shows_as_a_long_line():
+    done = deflect_level(f"{HEADER}\nA,0,20,1,2\nB,0,-20,1,2\n")
+    assert "line A to B is 4453 km long" in done.err

@@ -13,11 +13,12 @@ from ...geodesy.astrogeodetic.interpolation import (
     PlaneInterpolation,
     by_plane,
     by_two_points,
+    plane_blunders,
 )
 from ...geodesy.astrogeodetic.stations import Stations
 from ...geodesy.least_squares import name_some
 from ..cli import Job, Result, ResultTable
-from .observed import components, result_table, station_columns
+from .observed import FAR_APART, components, result_table, station_columns
 from .plots import draw_interpolation
 from .sources import Problem, read_problem
 
@@ -85,6 +86,16 @@ def _interpolated(far: Stations, problem: Problem, options: Namespace, job: Job)
     _warn_of(problem, plane.magnification > WEAK_FIGURE, cause, job)
     if len(far.names) == 3:
         job.note("three stations leave no check; the standard errors follow from the given ones")
+    for row, part in plane_blunders(far, plane.centre):
+        value = f"{('xi', 'eta')[part]} at station {far.names[row]}"
+        miss = f"{abs(plane.leave_one_out_arcsec[row, part]):.1f} arc seconds"
+        job.warn(f"{value} is {miss} off the others' plane, and fails the outlier test; check it")
+    reach = np.linalg.norm(plane.centre.project(far.lat, far.lon), axis=1)
+    if reach.max() > FAR_APART:
+        cause = (
+            f"station {far.names[reach.argmax()]} is {reach.max() / 1000:.0f} km from the centre"
+        )
+        job.warn(f"{cause} of the stations, too far for a plane; check its position")
     spread = np.ptp(plane.centre.longitude_from_centre(far.lon))
     if (turn := spread * abs(np.sin(np.radians(plane.centre.lat)))) > CONVERGENCE_LIMIT:
         job.warn(f"north turns {turn:.0f} degrees across the stations, too much for a plane")

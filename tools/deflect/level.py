@@ -14,7 +14,14 @@ from ...geodesy.astrogeodetic.levelling import Levelling, Lines, level, lines_be
 from ...geodesy.astrogeodetic.stations import Stations
 from ...geodesy.least_squares import Control
 from ..cli import DataError, Job, Result, ResultTable, UsageError
-from .observed import components, first_rows, observed_stations, result_table, station_columns
+from .observed import (
+    FAR_APART,
+    components,
+    first_rows,
+    observed_stations,
+    result_table,
+    station_columns,
+)
 from .plots import draw_geoid_map, draw_geoid_profile
 
 
@@ -27,6 +34,9 @@ def compute(options: Namespace, job: Job) -> Result:
     with job.blaming(options.lines or table.name):
         levelling = level(stations, lines, control, options.line_sigma)
     _warn_of_blunder(stations, lines, control, levelling, job)
+    if lines.length[longest := lines.length.argmax()] > FAR_APART:
+        ends = " to ".join(stations.names[end[longest]] for end in (lines.start, lines.end))
+        job.warn(f"line {ends} is {lines.length[longest] / 1000:.0f} km long; check the positions")
 
     columns = station_columns(stations)
     plot = partial(draw_geoid_map, stations, lines, levelling)

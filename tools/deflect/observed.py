@@ -12,6 +12,7 @@ from ...geodesy.astrogeodetic.stations import Stations
 from ..cli import DataError, Job, ResultTable
 
 SUSPECT_DEFLECTION = 50.0  # arcsec; one mistyped minute gives more
+FAR_APART = 1e6  # m; one deflection says nothing of another so far away
 
 _FORMATS = {"lat": ".6f", "lon": ".6f", "distance_m": ".1f", "height_m": ".1f", "share": ".3f"}
 
