@@ -15,7 +15,6 @@ from typing import TYPE_CHECKING
 from .astrog.listings import LISTINGS
 from .columns import header_key
 from .delimited import DELIMITERS, split_line
-from .errors import FormatError
 from .fields import number_spans
 from .records import Document
 from .text import Text, split_lines
@@ -112,7 +111,7 @@ _CALIBRATION_HEADER = re.compile(r"(?i)(?:counter|dial|reading).*(?:fac?tor|m(?:
 _NUMBER = re.compile(r"[-+−]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eEdD][-+]?\d+)?")
 _NUMERIC_CELL = re.compile(r"\s*[-+−]?[.,]?\d[\d.,:°'\" ]*(?:[NSEW]|[eE][-+]?\d+)?\s*$")
 _CORRECTION_ROW = re.compile(
-    r"\s*(?:\S*\d[.,]\S*\s+){2}\S*\d[.,]\S*(?: {22}|\s+\S*\d[.,]\S*\s+\S*[.,]\S{4,}(?!\S))"
+    r"\s*(?:\S*\d[.,]\S*\s+){2}\S*\d[.,]\S*(?: {22}\S|\s+\S*\d[.,]\S*\s+\S*[.,]\S{4,}(?!\S))"
 )
 
 
@@ -136,12 +135,13 @@ def identify(source: "TableSource") -> FileFormat | None:
 def read_document(text: Text) -> Document:
     """A legacy file or report of whichever format it has."""
     if (found := identify(text)) is None:
-        raise unrecognised(text.name)
+        raise text.error("not a format that regrav knows")
     return found.parse(text)
 
 
-def unrecognised(name: str) -> FormatError:
-    return FormatError("not a format that regrav knows", name)
+def column_names(text: Text) -> list[str]:
+    """The header of a table whose columns are not known beforehand; empty if there is none."""
+    return _header(_Head(text))
 
 
 class _Head:
@@ -180,13 +180,13 @@ def _candidates(head: _Head) -> Iterator[str]:
         return
     if 2 * sum(map(bool, map(_CORRECTION_ROW.match, head.lines))) > len(head.lines):
         yield "triter-summary"
-    shapes = {
+    shapes: dict[str, Callable[[_Head], object]] = {
         "triter-config": _is_config,
         "deck-c": lambda head: min(head.share(_numbers(2)), head.share(_angles(4))) > 0.25,
         "deck-b": lambda head: min(head.share(_angles(3)), head.share(_angles(2))) > 0.25,
         "calibration-table": _is_calibration,
         "triter-1988": _is_1988,
-        "table": _is_table,
+        "table": _header,
         "deck-a": lambda head: head.share(_angles(2)) >= 0.5,
         "neighbours": _is_neighbour_list,
         "triter-elevations": lambda head: head.share(_numbers(3)) >= 0.5,
@@ -257,22 +257,22 @@ def _value(word: str) -> float:
     return float(re.sub("[dD]", "e", word).replace(",", ".").replace("−", "-"))
 
 
-def _is_table(head: _Head) -> bool:
+def _header(head: _Head) -> list[str]:
     """A row of names over rows of as many cells, with a number in most of them."""
     for at, line in enumerate(head.lines[:30]):
         rows = head.lines[at + 1 : at + 21]
         for delimiter in DELIMITERS:
-            names = [cell.strip() for cell in split_line(line, delimiter) if cell.strip()]
+            cells = [cell.strip() for cell in split_line(line, delimiter)]
+            names = list(filter(None, cells))
             if len(names) < 2 or not all(re.match(r"[\W_]*[^\W\d]|#$", name) for name in names):
                 continue
-            width = len(split_line(line, delimiter))
             split = (split_line(row, delimiter) for row in rows)
-            alike = sum(len(row) == width and any(map(_NUMERIC_CELL.match, row)) for row in split)
-            if 2 * alike >= max(len(rows), 1):
-                return True
+            alike = (row for row in split if len(row) == len(cells))
+            if 2 * sum(any(map(_NUMERIC_CELL.match, row)) for row in alike) >= max(len(rows), 1):
+                return names
         if at > 1 and len(head.words[at]) > 2 and _are_numbers(head.words[at][-1:]):
             break
-    return False
+    return []
 
 
 def _is_neighbour_list(head: _Head) -> bool:

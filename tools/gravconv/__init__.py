@@ -1,0 +1,140 @@
+"""gravconv: identify, check and convert the files of the suite."""
+
+from argparse import ArgumentParser, Namespace
+from collections.abc import Sequence
+
+from ..cli import InputPath, Job, OutputPath, UsageError, count, make_parser, positive, run
+from ..cli.grids import add_region_option
+from .names import SOURCES, TARGETS, format_name
+
+EXIT_STATUS = (
+    "0: done. 1: bad data; with --check, any fault; with --identify, a file of no known format. "
+    "2: bad usage."
+)
+DESCRIPTION = """
+    Identify a file by its content, list its faults, or convert it. With no --to the file is
+    parsed and written back in its own format, with the same bytes.
+
+    Every legacy file and report converts to csv, json and geojson, with positions east and north
+    positive and lengths in metres. Tables, and any file that has the columns, convert to TRITER
+    station files (triter-1988, triter-2010) and summaries (triter-summary), the decks of programs
+    A, B and C (deck-a, deck-b, deck-c), a calibration-table in the maker's layout, and lists of
+    neighbours.
+
+    Grids convert to one another (tif, asc, grd, nc, gri; or grid, by the ending of -o), to TRITER
+    elevation files (elevations-1988, elevations-2010) and back, and to the local-grids of a 1988
+    station file. Whatever a conversion leaves behind is named on standard error.
+"""
+
+
+def build_parser() -> ArgumentParser:
+    parser = make_parser(
+        "gravconv",
+        "identify, check and convert station files, decks, reports, tables and grids",
+        DESCRIPTION,
+        [
+            "gravconv --identify archive/",
+            "gravconv --check STATION.TST a1.dat",
+            "gravconv JOB.REL --to geojson -o job.geojson",
+            "gravconv JOB.STN --to triter-2010 -o job.dat",
+            "gravconv JOB.ELV --stations JOB.STN --to elevations-2010 -o job.dtm",
+            "gravconv srtm.tif --stations stations.csv --to local-grids -o JOB.STN",
+        ],
+    )
+    parser.add_argument(
+        "inputs",
+        nargs="+",
+        type=InputPath,
+        metavar="INPUT",
+        help="a file, or -; with --identify or --check, any number of files and folders",
+    )
+    task = parser.add_mutually_exclusive_group()
+    task.add_argument("--identify", action="store_true", help="print the format of each file")
+    task.add_argument(
+        "--check", action="store_true", help="print every fault as FILE:LINE:COLUMN: cause"
+    )
+    task.add_argument(
+        "--to",
+        dest="target",
+        type=format_name(TARGETS),
+        choices=TARGETS,
+        metavar="FORMAT",
+        help=f"convert to one of {', '.join(TARGETS)}",
+    )
+    parser.add_argument(
+        "--from",
+        dest="source",
+        type=format_name(SOURCES),
+        choices=SOURCES,
+        metavar="FORMAT",
+        help="read INPUT as this: a name that --identify prints, elevations-1988 or "
+        "elevations-2010 (default: recognised from its content)",
+    )
+    parser.add_argument(
+        "-o", "--output", type=OutputPath, metavar="FILE", help="write the result to FILE"
+    )
+    _add_conversion_options(parser)
+    return parser
+
+
+def _add_conversion_options(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("conversion")
+    group.add_argument(
+        "--table", metavar="NAME", help="the table to convert, of a file that holds several"
+    )
+    group.add_argument(
+        "--stations",
+        type=InputPath,
+        metavar="FILE",
+        help="the station file that gives an elevation file its dialect and units, that gets "
+        "local grids, or that places a report's stations in geojson",
+    )
+    group.add_argument(
+        "--radius", type=positive, metavar="M", help="radius in metres, in place of the file's"
+    )
+    group.add_argument(
+        "--projected",
+        action="store_true",
+        help="positions are x and y in metres, where a 2010 file or a table leaves that open",
+    )
+    group.add_argument(
+        "--crs",
+        help="reference system of the x and y that state none: a code such as EPSG:32719, WKT, "
+        "a PROJ string, geographic (degrees) or local (a plane in metres)",
+    )
+    add_region_option(group, "of a grid, only the nodes in this box")
+    group.add_argument(
+        "--every", type=count, metavar="N", help="of a grid, only every Nth row and column"
+    )
+    group.add_argument(
+        "--grid-type",
+        type=int,
+        choices=(1, 2),
+        help="of local grids: 1 has samples 500 m apart, 2 (default) 125 m apart in the middle",
+    )
+    group.add_argument(
+        "--language",
+        choices=("pt", "en"),
+        help="of a calibration table: pt (default; decimal commas) or en",
+    )
+
+
+def compute(options: Namespace, job: Job) -> None:
+    from .request import Request
+
+    request = Request(options, job)
+    if options.identify or options.check:
+        from .inspection import inspect_files
+
+        inspect_files(request)
+    elif len(options.inputs) > 1:
+        raise UsageError("convert one file at a time, and name the output with -o")
+    else:
+        from .conversion import convert
+
+        convert(request)
+    request.finish()
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    return run(build_parser(), compute, argv)

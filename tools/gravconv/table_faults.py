@@ -1,0 +1,92 @@
+"""The faults of a table: rows of the wrong width, and cells that their column cannot hold."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+
+from ...formats.columns import (
+    EASTING,
+    GRAVITY,
+    HEIGHT,
+    LATITUDE,
+    LONGITUDE,
+    NORTHING,
+    SIGMA,
+    Column,
+)
+from ...formats.delimited import split_line
+from ...formats.table import Table, Workbook, read_table
+from ...formats.text import Text
+from ...formats.ties import DIFFERENCE
+from ...formats.triter.stations import RADIUS
+from .recovery import MAX_FAULTS, UNFINISHED, Fault, collected
+from .tables import NAMES, known_as, own_columns
+
+_NEEDED = (*NAMES, LONGITUDE, LATITUDE, EASTING, NORTHING, HEIGHT, DIFFERENCE)
+_NUMERIC = (*_NEEDED[len(NAMES) :], GRAVITY, SIGMA, RADIUS)
+
+
+def table_faults(content: Text | Workbook) -> list[Fault]:
+    columns, faults = collected(lambda: own_columns(content))
+    table = None
+    while columns and table is None and len(faults) < MAX_FAULTS:
+        table, found = collected(partial(read_table, content, columns))
+        faults += found if table else found[:1]
+        if table is None:
+            line = found[0].line
+            if not line or isinstance(content, Workbook) or " values under " not in found[0].cause:
+                break
+            content = content.with_lines({line: ""})
+    if table is None or columns is None:
+        return faults
+    for column in columns:
+        position = table.header.found[column.name][0]
+        for fault in _cell_faults(table, columns, column):
+            faults.append(replace(fault, column=_character(content, table, fault, position)))
+    return faults
+
+
+def _cell_faults(table: Table, columns: Sequence[Column], column: Column) -> Iterator[Fault]:
+    cells = list(table.texts(column.name))
+    filled = list(filter(None, cells))
+    if known_as(column.name, _NEEDED) and 2 * len(filled) > len(cells):
+        empty = (line for line, cell in zip(table.lines, cells, strict=True) if not cell)
+        yield from (Fault(f"no value for {column.name}", line, warning=True) for line in empty)
+    known = known_as(column.name, _NUMERIC)
+    numbers = sum(bool(re.fullmatch(r"[-+]?[\d.,]+(?:[eE][-+]?\d+)?", cell)) for cell in filled)
+    if column.kind == "text" or (known is None and 2 * numbers <= len(filled)):
+        return
+    if known is None:  # such a column may hold words too; a misread number is the fault
+        cells = [
+            cell if re.fullmatch(r"[-+.,\dOolISB]*\d[.,\dOolISB]*", cell) else "" for cell in cells
+        ]
+    else:
+        factor = known.headers[next(iter(Column(column.name).headers))][1]
+        limits = known.limits[0] / factor, known.limits[1] / factor
+        column = replace(column, units=known.units, limits=limits)
+    others = {other.name: table.texts(other.name) for other in columns}
+    rows = {line: row for row, line in enumerate(table.lines)}
+    for _ in range(MAX_FAULTS):
+        own = others | {column.name: cells}
+        patched = Table(table.name, table.header, [*columns, column], table.lines, own)
+        values, found = collected(partial(patched.numbers, column.name))
+        if values is not None:
+            return
+        yield found[0]
+        cells[rows[found[0].line or 0]] = ""
+    yield UNFINISHED
+
+
+def _character(content: Text | Workbook, table: Table, fault: Fault, position: int) -> int:
+    """Where a cell starts in its line; in a workbook, the number of its column."""
+    if isinstance(content, Workbook) or fault.line is None:
+        return position + 1
+    line, start, stop = content.lines[fault.line - 1], 0, 0
+    delimiter = table.header.delimiter
+    for cell in split_line(line, delimiter)[: position + 1]:
+        start = max(line.find(cell.strip(), stop), stop)
+        stop = start + len(cell.strip())
+        if delimiter.strip(" "):
+            stop = line.find(delimiter, stop) + 1 or len(line)
+    return start + 1
