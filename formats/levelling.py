@@ -14,17 +14,21 @@ _RISES = (-10_000.0, 10_000.0)  # m
 
 RISE = Column(
     "dn_m",
-    ("dn", "delta_n", "desnivel", "rise", "dh", "delta_h", "height_difference"),
+    ("dn", "delta_n", "desnivel", "rise", "dh", "delta_h", "height_difference", "height_diff"),
     units=METRES,
     limits=_RISES,
 )
 PUBLISHED = Column(
     "adjusted_dh_m", ("adjusted_dh", "published_dh"), units=METRES, limits=_RISES
 ).optional()
+_LENGTHS = ("length", "distance", "dist", "distancia", "comprimento")
+LENGTH = Column("length_km", tuple(f"{n}_km" for n in _LENGTHS), limits=(0, 20_000)).optional()
+LENGTH_M = Column("length_m", tuple(f"{n}_m" for n in _LENGTHS), limits=(0, 2e7)).optional()
 # With no unit in its header, a length could be in metres or in kilometres.
-LENGTH = Column("length_km", ("distance_km", "dist_km"), limits=(0, 20_000)).optional()
-LENGTH_M = Column("length_m", ("distance_m", "dist_m"), limits=(0, 2e7)).optional()
-SIGMA = Column("sigma_m", ("sigma", "sd"), units=METRES, limits=(0, math.inf)).optional()
+BARE_LENGTH = Column("length", _LENGTHS, limits=(0, 2e7)).optional()
+SIGMA = Column(
+    "sigma_m", ("sigma", "sd", "std", "stdev"), units=METRES, limits=(0, math.inf)
+).optional()
 
 
 @dataclass(frozen=True)
@@ -32,6 +36,7 @@ class SectionTable:
     """``rise`` is the height of ``end`` above ``start``, in metres like the rest.
 
     ``published`` is NaN where there is none. ``lines`` are the rows' lines in the file ``name``.
+    ``bare_length`` is a length whose header gives no unit.
     """
 
     name: str
@@ -41,12 +46,13 @@ class SectionTable:
     rise: NDArray[np.float64]
     published: NDArray[np.float64]
     length: NDArray[np.float64] | None
+    bare_length: NDArray[np.float64] | None
     sigma: NDArray[np.float64] | None
 
 
 def read_sections(source: TableSource) -> SectionTable:
     """Read every row as one section; a repeated or reversed row is another run of it."""
-    table = read_table(source, (FROM, TO, RISE, PUBLISHED, LENGTH, LENGTH_M, SIGMA))
+    table = read_table(source, (FROM, TO, RISE, PUBLISHED, LENGTH, LENGTH_M, BARE_LENGTH, SIGMA))
     kilometres = _all_or_none(table, LENGTH)
     return SectionTable(
         table.name,
@@ -56,6 +62,7 @@ def read_sections(source: TableSource) -> SectionTable:
         table.numbers(RISE.name),
         table.numbers(PUBLISHED.name),
         _all_or_none(table, LENGTH_M) if kilometres is None else 1000 * kilometres,
+        _all_or_none(table, BARE_LENGTH),
         _all_or_none(table, SIGMA),
     )
 

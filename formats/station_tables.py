@@ -16,13 +16,19 @@ GROUND = (-12_000.0, 12_000.0)  # m
 NAME = replace(STATION, aliases=(*STATION.aliases, "bm", "rn", "pid"))
 LEVELLED_HEIGHT = Column(
     "levelled_height",
-    ("leveled_height", "orthometric_height", "orthometric", "helmert_height", "helmert"),
+    (
+        *("leveled_height", "orthometric_height", "orthometric", "helmert_height", "helmert"),
+        *("ortho_height", "h_ortho", "altitude_ortometrica"),
+    ),
     units=METRES,
     limits=GROUND,
 )
 ELLIPSOIDAL_HEIGHT = Column(
     "ellipsoidal_height",
-    ("ellipsoid_height", "geodetic_height", "ellipsoidal", "h_ell", "ell_height"),
+    (
+        *("ellipsoid_height", "geodetic_height", "ellipsoidal", "h_ell", "ell_height"),
+        *("h_ellipsoidal", "altitude_geometrica", "altitude_elipsoidal"),
+    ),
     units=METRES,
     limits=(GROUND[0], 1e9),
 )

@@ -26,4 +26,7 @@ def grid_linearly(
     except (QhullError, ValueError):
         cause = "a grid needs three or more stations with values that are not in one line"
         raise GeodesyError(cause) from None
-    return np.asarray(surface(*np.meshgrid((longitudes - centre) * narrowing, latitudes)))
+    # A hair inwards, so that rounding does not put nodes on the stations' outline outside it.
+    nodes = np.stack(np.meshgrid(longitudes - centre, latitudes), axis=-1)
+    nodes += 1e-9 * (places.mean(axis=0) - nodes)
+    return np.asarray(surface(nodes * (narrowing, 1)))

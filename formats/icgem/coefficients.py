@@ -12,7 +12,7 @@ from ..errors import FormatError, quoted
 from ..numbers import parse_integer, parse_real
 from ..text import Source, Text, read_text
 from . import variations
-from .completeness import check_complete
+from .completeness import check_complete, check_last_number
 from .header import Header, read_header
 from .variations import Variation
 
@@ -21,7 +21,9 @@ MAX_COEFFICIENT = 0.01  # beyond degree 0; the Earth's largest is 0.0005
 
 _GM = "earth_gravity_constant"
 _STATIC = "gfc"
-_TERM = np.dtype([("n", np.int32), ("m", np.int32), ("c", np.float64), ("s", np.float64)])
+_FIELDS = [("n", np.int32), ("m", np.int32), ("c", np.float64), ("s", np.float64)]
+_TERM = np.dtype(_FIELDS)
+_RECORD = np.dtype([("key", "S4"), *_FIELDS])
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +54,8 @@ def read_coefficients(
     stated = _stated_degree(header)
     gm = header.real(next((k for k in header.entries if k.endswith("gravity_constant")), _GM))
     radius = header.real("radius")
+    if max_degree is None or max_degree >= stated:
+        check_last_number(text, "model")
     body = _Body(text, header)
     terms, lines = body.terms(epoch)
     _check_terms(terms, lines, stated, text)
@@ -122,21 +126,18 @@ class _Body:
             yield first + skipped, rows[skipped:]
 
     def _block(self, first: int, rows: list[str]) -> tuple[NDArray[np.void], NDArray[np.int64]]:
-        static = np.array([row.startswith(("gfc ", "gfc\t")) for row in rows], bool)
-        for index in np.flatnonzero(~static).tolist():
-            words = rows[index].split()
-            if words and words[0].lower() == _STATIC:
-                static[index] = True
-            elif words and not words[0].startswith("#"):
-                self._add_variation(first + index, words)
-        lines = first + np.flatnonzero(static)
-        if not static.all():
-            rows = [row for row, keep in zip(rows, static.tolist(), strict=True) if keep]
-        terms = _plain(rows) if rows else None
-        if terms is None:
-            pairs = zip(lines.tolist(), rows, strict=True)
-            terms = np.array([self._term(line, row.split()) for line, row in pairs], _TERM)
-        return terms, lines
+        if (terms := _plain(rows)) is not None:
+            return terms, first + np.arange(len(rows))
+        static = {}
+        for line, row in enumerate(rows, first):
+            key = row.split(None, 1)[:1]
+            if key and key[0].lower() == _STATIC:
+                static[line] = row
+            elif key and not key[0].startswith("#"):
+                self._add_variation(line, row.split())
+        if (terms := _plain(list(static.values()))) is None:
+            terms = np.array([self._term(line, row.split()) for line, row in static.items()], _TERM)
+        return terms, np.array(list(static), np.int64)
 
     def _term(self, line: int, words: list[str]) -> tuple[int, int, float, float]:
         try:
@@ -165,15 +166,22 @@ class _Body:
 
 
 def _plain(rows: list[str]) -> NDArray[np.void] | None:
-    """The quick way, for records as programs print them."""
-    joined = "\n".join(rows)
-    if "D" in joined or "d" in joined:
-        rows = joined.replace("D", "e").replace("d", "e").split("\n")
+    """The quick way, for nothing but static records as programs print them."""
+    if not rows or not rows[0].strip():
+        return None
+    if (records := _records(rows)) is None:
+        records = _records([row.replace("D", "e").replace("d", "e") for row in rows])
+    if records is None or len(records) < len(rows) or (records["key"] != _STATIC.encode()).any():
+        return None
+    finite = np.isfinite(records["c"]).all() and np.isfinite(records["s"]).all()
+    return records[["n", "m", "c", "s"]].astype(_TERM) if finite else None
+
+
+def _records(rows: list[str]) -> NDArray[np.void] | None:
     try:
-        terms = np.loadtxt(rows, _TERM, comments=None, usecols=(1, 2, 3, 4), ndmin=1)
+        return np.loadtxt(rows, _RECORD, comments=None, usecols=range(5), ndmin=1)
     except (ValueError, OverflowError):
         return None
-    return terms if np.isfinite(terms["c"]).all() and np.isfinite(terms["s"]).all() else None
 
 
 def _impossible(n: int, m: int) -> str:

@@ -1,11 +1,25 @@
-"""Telling a model that was cut short from one that leaves terms out on purpose."""
+"""Telling a file that was cut short from one that leaves something out on purpose."""
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import FormatError, warn
+from ..text import Text, split_lines
 
 _ELLIPSOIDAL = (2190, 2159)  # the last degree and order of EGM2008 and its successors
+
+
+def check_last_number(text: Text, kind: str) -> None:
+    """Refuse a file that stops, with no line end, in a number shorter than those above it."""
+    *above, last = (line.split() for line in ["", *split_lines(text.content[-2000:])[-5:]])
+    if text.content[-1:].isspace() or not last:
+        return
+    column = len(last) - 1
+    tails = {len(row[column].partition(".")[2]) for row in above[1:] if len(row) > column}
+    unfinished = last[column].lower().endswith(("e", "d", "-", "+"))
+    if unfinished or (len(tails) == 1 and len(last[column].partition(".")[2]) < min(tails)):
+        cause = f"the {kind} is truncated: it ends within a number; download it again"
+        raise text.error(cause, text.content.count(text.line_end) + 1)
 
 
 def check_complete(
@@ -23,6 +37,8 @@ def check_complete(
     missing[n[n <= wanted], m[n <= wanted]] = False
     degrees, orders = np.nonzero(missing)
     if not len(degrees):
+        if top == 0 and stated > 2:
+            warn("the model has only terms of order 0; is it truncated?", name)
         return
     last = int(n[-1]), int(m[-1])
     follows = (

@@ -8,6 +8,7 @@ from ..errors import FormatError, quoted
 from ..grids import GEOGRAPHIC, Grid, grid_from_points
 from ..number_columns import read_number_columns
 from ..text import Source, Text, read_text
+from .completeness import check_last_number
 from .header import Header, read_header
 
 _LAYOUTS = {
@@ -48,6 +49,7 @@ def read_functional_grid(source: Source) -> FunctionalGrid:
     header = read_header(text)
     if not holds_grid(text):
         raise text.error("the header names no functional; an ICGEM .gdf grid is needed")
+    check_last_number(text, "grid")
     table = read_number_columns(text, _columns(text, header), header.end)
     _check_count(header, len(table.lines))
     lon, lat, *heights, values = table.values

@@ -64,7 +64,7 @@ def _broken(sections: Differences, paths: Paths) -> GeodesyError:
     names, start, end = sections.names, sections.start, sections.end
     adrift = ~np.isin(np.arange(len(names)), paths.order)
     first = int(np.flatnonzero(adrift[start])[0])
-    lost = name_some([names[index] for index in np.flatnonzero(adrift)], 3)
+    lost = name_some([names[index] for index in np.flatnonzero(adrift).tolist()], 3)
     gap = f"at {names[start[first]]}"
     if first:
         gap = f"between {names[end[first - 1]]} and {names[start[first]]}"

@@ -12,6 +12,7 @@ import numpy as np
 from ..arrays import Floats
 from ..constants import MGAL
 from ..terrain.grid import GridEffects, GridTerrain, Stations
+from .outlands import find_outlands
 
 NODES = 12  # along each plumb line
 
@@ -29,16 +30,19 @@ def terrain_terms(
     terrain: GridTerrain, benchmarks: Stations, threads: int | None = None
 ) -> TerrainTerms:
     """For benchmarks on the ground. One at or below the datum has no plumb line in rock: 0."""
-    length = np.maximum(np.asarray(benchmarks.height, np.float64), 0.0)
+    length = np.maximum(np.asarray(benchmarks.height, np.float64).ravel(), 0.0)
+    outlands = find_outlands(terrain, benchmarks)
+    surface = terrain.effects(benchmarks, "ground", threads=threads)
+    top = surface.correction_mgal + outlands.correction_mgal(0 * length)
 
-    def effects(part: float) -> GridEffects:
-        return terrain.effects(replace(benchmarks, depth=part * length), "ground", threads=threads)
+    def loss(part: float) -> Floats:
+        depth = part * length
+        near = terrain.effects(replace(benchmarks, depth=depth), "ground", threads=threads)
+        return top - near.correction_mgal - outlands.correction_mgal(depth)
 
     # In the root of the depth, because C changes fastest just below the ground.
     nodes, weights = np.polynomial.legendre.leggauss(NODES)
     roots = (nodes + 1) / 2
-    surface = effects(0.0)
-    top = surface.correction_mgal
-    losses = np.array([top - effects(root**2).correction_mgal for root in roots])
+    losses = np.array([loss(root**2) for root in roots])
     mean = (losses * (weights * roots)[:, None]).sum(axis=0)
-    return TerrainTerms((top - effects(1.0).correction_mgal) / 2 * MGAL, mean * MGAL, surface)
+    return TerrainTerms(loss(1.0) / 2 * MGAL, mean * MGAL, surface)

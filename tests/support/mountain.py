@@ -9,7 +9,7 @@ G = 6.6743e-11
 
 @dataclass
 class Mountain:
-    """A Gaussian of ``relief`` and ``width`` (m) at x = y = 0, on an endless slab ``base`` thick."""
+    """A Gaussian of ``relief`` and ``width`` (m) at x = y = 0, on a slab ``base`` thick."""
 
     base: float
     relief: float

@@ -15,7 +15,8 @@ DESCRIPTION = """
     STATIONS is a table with the columns station, g_mgal, lat and height, and optionally lon and
     terrain_correction_mgal. Columns that it lacks are taken, by station, from the further
     tables: give the CSV of lcr-adjust or netadjust, and then that of triter. The complete
-    Bouguer and Helmert anomalies need terrain corrections.
+    Bouguer and Helmert anomalies need terrain corrections. With --crs, x and y may stand in for
+    lon and lat.
 """
 
 

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...formats.columns import LATITUDE, LONGITUDE, MILLIGALS, Column
+from ...formats.columns import EASTING, LATITUDE, LONGITUDE, MILLIGALS, NORTHING, Column
+from ...formats.grids import ReferenceSystem
 from ...formats.station_tables import (
     GROUND_HEIGHT,
     LEVELLED_HEIGHT,
@@ -34,10 +35,9 @@ NEEDED = (OBSERVED_GRAVITY, LATITUDE, HEIGHT)
 _AGREEMENT = {OBSERVED_GRAVITY: 0.01, LATITUDE: 1e-3, LONGITUDE: 1e-3, HEIGHT: 0.5, TERRAIN: 0.01}
 
 
-def read_joined(paths: Sequence[str], job: Job) -> StationTable:
+def read_joined(paths: Sequence[str], crs: ReferenceSystem | None, job: Job) -> StationTable:
     """The stations of the first table. Each value is from the first table that has it."""
-    wanted = [column.optional() for column in _AGREEMENT]
-    joined, *others = (read_stations(path, wanted, named=len(paths) > 1) for path in paths)
+    joined, *others = (_read(path, len(paths) > 1, crs) for path in paths)
     named = np.zeros(len(joined.lines), bool)
     for other in others:
         if not other.values:
@@ -51,12 +51,26 @@ def read_joined(paths: Sequence[str], job: Job) -> StationTable:
     for column in NEEDED:
         if np.isnan(joined[column]).all():
             cause = f"no column gives {column.name}; add one, or a table with {NAME.name} and it"
-            raise DataError(cause, joined.name)
+            raise DataError(cause + ", or --crs for x and y" * (column is LATITUDE), joined.name)
     for column in (*NEEDED, *[TERRAIN] * bool(np.isfinite(joined[TERRAIN]).any())):
         lacking = np.isnan(joined[column]) & ~named
         skip_rows(job, joined, np.flatnonzero(lacking), f"has no {column.name}")
         named |= lacking
     return joined
+
+
+def _read(path: str, named: bool, crs: ReferenceSystem | None) -> StationTable:
+    projected = (EASTING, NORTHING) if crs and crs.definition else ()
+    table = read_stations(path, [c.optional() for c in (*_AGREEMENT, *projected)], named)
+    if crs is None or LATITUDE in table or EASTING not in table:
+        return table
+    if crs.metres_per_unit != 1:
+        raise DataError(f"{crs.label} is not in metres; give lon and lat", table.name)
+    placed = np.isfinite(table[EASTING] + table[NORTHING])
+    lon, lat = np.where(placed, crs.to_lonlat(table[EASTING], table[NORTHING]), np.nan)
+    for row in np.flatnonzero(placed & ~(np.abs(lat) <= 90))[:1].tolist():
+        raise table.error(f"{table.stations[row]} lies outside {crs.label}; check --crs", row)
+    return replace(table, values=table.values | {LONGITUDE.name: lon, LATITUDE.name: lat})
 
 
 def _matching_rows(first: StationTable, other: StationTable, job: Job) -> Integers:

@@ -10,7 +10,7 @@ from ...formats.station_tables import OBSERVED_GRAVITY, StationTable
 from ...geodesy.anomalies import Anomalies, anomalies
 from ..cli import Job, Result, ResultTable, UsageError
 from ..cli.checks import refuse_options, warn_of_wild_gravity
-from ..cli.grids import save_grid
+from ..cli.grids import chosen_crs, save_grid
 from ..cli.models import chosen_normal_field
 from . import QUANTITIES
 from .joining import HEIGHT, TERRAIN, read_joined
@@ -29,10 +29,8 @@ def reduce_stations(options: Namespace, job: Job) -> Result:
     if not (options.grid_output or options.plot):
         names = ("quantity", "region", "spacing", "dem")
         refuse_options(options, names, "needs --grid-output or --plot")
-    if not options.dem:
-        refuse_options(options, ["crs"], "needs --dem")
     normal = chosen_normal_field(options)
-    table = read_joined([options.stations, *options.tables], job)
+    table = read_joined([options.stations, *options.tables], chosen_crs(options), job)
     given = table[OBSERVED_GRAVITY], table[LATITUDE], table[HEIGHT], table[TERRAIN]
     reduced = partial(anomalies, *given, 1000 * options.density, normal)
     found = reduced(options.corrected)

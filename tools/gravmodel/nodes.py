@@ -42,7 +42,7 @@ def on_nodes(options: Namespace, job: Job) -> Result:
     grid = Grid(lattice, found[column], GEOGRAPHIC, _UNITS.get(unit, ""))
     if voids := np.count_nonzero(np.isnan(grid.values)):
         job.skipped(f"{voids} nodes lie outside the grid or beside a gap in it", source.path)
-    results = {"statistics": tables.statistics(sources, [grid.values], unit)}
+    results = {"statistics": tables.statistics(sources, [found[column]], unit)}
     if options.grid_output:
         save_grid(job, options.grid_output, grid)
     if not options.grid_output or options.table == "stations":

@@ -115,12 +115,11 @@ class Gridded:
         values, heights = np.asarray(grid.values[nodes], np.float64), self._heights[nodes]
         found = {"value": corners.mean(values), "grid_height_m": corners.mean(heights)}
         found[self.column] = found["value"]
-        if self.column == "disturbance_mgal" and not points.levelled:
+        if self.column == ("anomaly_mgal" if points.levelled else "disturbance_mgal"):
             gamma = self.normal.gravity(points.lat, points.height) / MGAL
             found["g_mgal"] = gamma + found["value"]  # Severo 2013, equation 35
         if self.column == "g_mgal" and self.carried:
-            if np.isnan(heights).all():
-                raise DataError("the grid does not say at what height its nodes lie", self.path)
+            self._check_heights(points, job)
             residual = values - self._trend(grid.y[corners.rows], heights)
             found["g_mgal"] = corners.mean(residual) + self._trend(points.lat, points.height)
         return found
@@ -129,6 +128,19 @@ class Gridded:
         east, north = (part.ravel() for part in np.meshgrid(lon, lat))
         found = self.at(Positions(north, east, np.full(north.shape, height)), job)
         return {name: values.reshape(len(lat), len(lon)) for name, values in found.items()}
+
+    def _check_heights(self, points: Positions, job: Job) -> None:
+        on_ground = self.grid.heights is not None
+        if not on_ground and self.grid.height_over_ellipsoid is None:
+            raise DataError("the grid does not say at what height its nodes lie", self.path)
+        if on_ground != points.levelled:
+            zeros = "the ellipsoid", "sea level"
+            job.warn(
+                f"the grid's heights are above {zeros[on_ground]} and the points' above "
+                f"{zeros[points.levelled]}, so gravity is off by {0.2 if on_ground else 0.3} mGal "
+                "for each metre of geoid height",
+                self.path,
+            )
 
     @property
     def _heights(self) -> Floats:

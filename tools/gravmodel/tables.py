@@ -1,7 +1,8 @@
 """What the results at points and on grids have in common: formats, statistics, the heading."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from typing import SupportsFloat
 
 import numpy as np
 
@@ -72,7 +73,7 @@ def shown(table: ResultTable, several: bool) -> str:
 def statistics(sources: Sequence[Source], samples: Sequence[Floats], unit: str) -> ResultTable:
     """Table 7 of Severo (2013), with the count and the rms; a row for each model."""
     known = [sample[np.isfinite(sample)] for sample in samples]
-    measures = {
+    measures: dict[str, Callable[[Floats], SupportsFloat]] = {
         "mean": np.mean,
         "max": np.max,
         "min": np.min,

@@ -23,17 +23,20 @@ BENCHMARK_COLUMNS = (
     *(c.optional() for c in (LONGITUDE, OBSERVED_GRAVITY, DENSITY, EASTING, NORTHING)),
 )
 
+GRAVITY_REMEDY = "add g_mgal, or give --model or --normal-gravity"
+
 Systems: TypeAlias = dict[str, HeightSystem]
 
 
 @dataclass(frozen=True)
 class Benchmarks:
-    """A table with gravity in m/s², which is NaN where neither it nor a model has any."""
+    """A table with gravity in m/s², which is NaN where neither it nor its ``stand_in`` has any."""
 
     table: StationTable
     gravity: Floats
     normal: NormalField
     reference_latitude: float
+    stand_in: str
 
     @property
     def reference(self) -> float:
@@ -42,12 +45,12 @@ class Benchmarks:
 
     @property
     def modelled(self) -> int:
-        return self.gravity_sources.count("model")
+        return self.gravity_sources.count(self.stand_in)
 
     @property
     def gravity_sources(self) -> list[str]:
         observed = np.isfinite(self.table[OBSERVED_GRAVITY])
-        sources = np.select([observed, np.isfinite(self.gravity)], ["observed", "model"], "")
+        sources = np.select([observed, np.isfinite(self.gravity)], ["observed", self.stand_in], "")
         return list(sources.tolist())
 
     def systems(self) -> Systems:
@@ -96,6 +99,7 @@ def chosen_source(options: Namespace, job: Job) -> Source | None:
     if options.model is None:
         refuse_options(options, ("max_degree", "epoch", "tide_system"), "needs --model")
         return None
+    refuse_options(options, ["normal_gravity"], "and --model both fill in gravity; choose one")
     choice = Choice([options.max_degree] if options.max_degree else [], carried=True)
     sources = open_model(options.model, choice, options, job)
     check_series_options(sources, choice, (), options)
@@ -112,19 +116,21 @@ def model_columns(
 def with_gravity(
     table: StationTable, levelled: Floats, model: Source | None, options: Namespace, job: Job
 ) -> Benchmarks:
-    """Take what gravity is missing from the model, at rough heights above sea level."""
+    """Fill in what gravity is missing, at rough heights above sea level."""
     normal, g_mgal = chosen_normal_field(options), table[OBSERVED_GRAVITY].copy()
-    warn_of_wild_gravity(job, table, g_mgal - normal.gravity(table[LATITUDE], levelled) / MGAL)
+    gamma = normal.gravity(table[LATITUDE], levelled) / MGAL
+    warn_of_wild_gravity(job, table, g_mgal - gamma)
     missing = np.flatnonzero(np.isnan(g_mgal) & np.isfinite(levelled))
     if model and len(missing):
         found = model_columns(model, table.take(missing.tolist()), levelled[missing], True, job)
         g_mgal[missing] = found.get("g_mgal", np.nan)
-        if filled := np.isfinite(g_mgal[missing]).sum():
-            job.note(
-                f"gravity at {filled} of {len(g_mgal)} benchmarks is from "
-                f"{model.facts['model']}, not observed"
-            )
-    return Benchmarks(table, g_mgal * MGAL, normal, options.reference_latitude)
+    elif options.normal_gravity:
+        g_mgal[missing] = gamma[missing]
+    if filled := np.isfinite(g_mgal[missing]).sum():
+        origin = f"the model {model.facts['model']}" if model else "the normal field"
+        job.note(f"gravity at {filled} of {len(g_mgal)} benchmarks is from {origin}, not observed")
+    stand_in = "model" if model else "normal"
+    return Benchmarks(table, g_mgal * MGAL, normal, options.reference_latitude, stand_in)
 
 
 def refined_systems(
@@ -141,7 +147,7 @@ def refined_systems(
         refuse_options(options, ["radius"], "needs --dem")
         return systems, {}
     if np.isnan(helmert).all():
-        raise DataError("--dem needs gravity; add a g_mgal column or give --model", table.name)
+        raise DataError(f"--dem needs gravity; {GRAVITY_REMEDY}", table.name)
     from .relief import relief_terms
 
     terms, columns = relief_terms(table, helmert, usual, options, job)

@@ -26,13 +26,16 @@ from ..cli.sampling import sample_grid
 from ..gravmodel.sources import Gridded, Series, Source
 from .benchmarks import (
     BENCHMARK_COLUMNS,
+    GRAVITY_REMEDY,
     Benchmarks,
+    Systems,
     chosen_source,
     model_columns,
     number_formats,
     refined_systems,
     with_gravity,
 )
+from .parser import REFINED_KINDS
 
 MAX_UNDULATION = 200.0  # m; the geoid keeps within 110 m of the ellipsoid
 MAX_DATUM_OFFSET = 200.0  # m²/s², or 20 m
@@ -40,8 +43,10 @@ MAX_DATUM_OFFSET = 200.0  # m²/s², or 20 m
 _NUMBERS = (10 * GROUND[0], 10 * GROUND[1])
 _NAMED_HEIGHTS = {
     "helmert": LEVELLED_HEIGHT,
-    "normal": Column("normal_height", ("normal",), units=METRES, limits=GROUND),
-    "dynamic": Column("dynamic_height", ("dynamic",), units=METRES, limits=GROUND),
+    **{
+        kind: Column(f"{kind}_height", (kind,), units=METRES, limits=GROUND)
+        for kind in ("normal", "dynamic", "helmert_density", "mader", "niethammer")
+    },
     "ellipsoidal": replace(ELLIPSOIDAL_HEIGHT, limits=GROUND),
     "geopotential": Column(
         "geopotential",
@@ -63,11 +68,12 @@ class Surface:
 def convert(options: Namespace, job: Job) -> Result:
     if not (options.dem or options.geoid or options.quasigeoid):
         refuse_options(options, ["crs"], "needs a grid")
-    table, given = _read_points(options.points, options.kind)
+    kind = options.kind.replace("-", "_")
+    table, given = _read_points(options.points, kind)
     model = chosen_source(options, job)
     rough = given / 9.8 if options.kind == "geopotential" else given
     surface = _surface(table, rough, model, options, job)
-    kind, values = options.kind, given
+    values = given
     if kind == "ellipsoidal":
         if surface is None:
             raise UsageError("--from ellipsoidal needs --geoid, --quasigeoid or a --model of zeta")
@@ -75,12 +81,11 @@ def convert(options: Namespace, job: Job) -> Result:
         rough = values
     benchmarks = with_gravity(table, rough, model, options, job)
     _name_missing_gravity(benchmarks, np.isfinite(values), options.kind, job)
-    geopotential = benchmarks.geopotential(kind, values)
-    heights = {name: system.height(geopotential) for name, system in benchmarks.systems().items()}
+    systems, relief = _all_systems(benchmarks, kind, values, options, job)
+    geopotential = values if kind == "geopotential" else systems[kind].geopotential(values)
+    heights = {name: system.height(geopotential) for name, system in systems.items()}
     if kind in heights:
         heights[kind] = values
-    refined, relief = refined_systems(benchmarks, heights["helmert"], options, job)
-    heights |= {name: system.height(geopotential) for name, system in refined.items()}
     columns = benchmarks.columns(geopotential, heights) | relief
     shown = ["station", "geopotential_m2s2", *(f"{name}_m" for name in heights), "separation_m"]
     if surface is not None:
@@ -94,6 +99,19 @@ def convert(options: Namespace, job: Job) -> Result:
     shown += ["g_source"] * bool(benchmarks.modelled)
     summary = benchmarks.summary(model) | {"from": options.kind}
     return Result({"stations": result}, summary, lambda: result.tabulated(shown))
+
+
+def _all_systems(
+    benchmarks: Benchmarks, kind: str, values: Floats, options: Namespace, job: Job
+) -> tuple[Systems, dict[str, Floats]]:
+    systems, helmert = benchmarks.systems(), values  # for the terrain, any orthometric one will do
+    if options.kind not in REFINED_KINDS:
+        helmert = systems["helmert"].height(benchmarks.geopotential(kind, values))
+    refined, relief = refined_systems(benchmarks, helmert, options, job)
+    if options.kind in REFINED_KINDS and kind not in refined:
+        needed = "a density column or --density" if kind == "helmert_density" else "--dem"
+        raise UsageError(f"--from {options.kind} needs {needed}")
+    return systems | refined, relief
 
 
 def _read_points(path: str, kind: str) -> tuple[StationTable, Floats]:
@@ -110,15 +128,13 @@ def _read_points(path: str, kind: str) -> tuple[StationTable, Floats]:
 
 def _name_missing_gravity(benchmarks: Benchmarks, placed: Flags, kind: str, job: Job) -> None:
     table, lacking = benchmarks.table, np.isnan(benchmarks.gravity)
-    remedy = "add a g_mgal column or give --model"
     if not lacking.all():
         skip_rows(job, table, np.flatnonzero(lacking & placed), "has no gravity")
-    elif kind == "helmert":
-        raise DataError(
-            f"Helmert heights cannot be converted without gravity; {remedy}", table.name
-        )
+    elif kind in ("helmert", *REFINED_KINDS):
+        cause = "orthometric heights cannot be converted without gravity"
+        raise DataError(f"{cause}; {GRAVITY_REMEDY}", table.name)
     elif placed.any():
-        job.note(f"the heights that need gravity are left empty; {remedy}", table.name)
+        job.note(f"the heights that need gravity are left empty; {GRAVITY_REMEDY}", table.name)
 
 
 def _surface(

@@ -116,7 +116,7 @@ def _loop_report(loops: ResultTable) -> str:
 
 def _worded(name: str, value: object) -> str:
     if isinstance(value, dict):
-        return ", ".join(f"{key} {item}" for key, item in value.items())
+        return ", ".join(f"{key} {item}" for key, item in value.items()).removeprefix(f"{name} ")
     if isinstance(value, list):
         return ", ".join(value) or "none"
     if isinstance(value, float):

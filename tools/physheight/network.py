@@ -48,9 +48,7 @@ def read_network(options: Namespace, job: Job) -> Network:
             sections.lines[in_turn.index(missing[0]) // 2],
         )
     starts = _starts(options, index, sections.name)
-    lengths = (
-        np.full(len(sections.rise), USUAL_LENGTH) if sections.length is None else sections.length
-    )
+    lengths = _lengths(sections, job)
     sigmas = KILOMETRE_SIGMA * np.sqrt(lengths / 1000) if sections.sigma is None else sections.sigma
     with job.blaming(sections.name, sections.lines):
         differences = Differences(names, indices[::2], indices[1::2], sections.rise, sigmas)
@@ -62,6 +60,16 @@ def read_network(options: Namespace, job: Job) -> Network:
         job.warn(cause, table.name, table.lines[rows[unused[0]]])
     in_order = table.take([rows[name] for name in names])
     return Network(sections, in_order, levelling, np.array(list(starts.values())), lengths)
+
+
+def _lengths(sections: SectionTable, job: Job) -> Floats:
+    if sections.length is not None:
+        return sections.length
+    if sections.bare_length is None:
+        return np.full(len(sections.rise), USUAL_LENGTH)
+    cause = "the lengths have no unit, so only their ratios count; head them length_km or length_m"
+    job.note(cause, sections.name)
+    return USUAL_LENGTH * sections.bare_length / float(sections.bare_length.mean())
 
 
 def _starts(options: Namespace, index: dict[str, int], path: str) -> dict[str, float]:

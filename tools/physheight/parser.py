@@ -9,6 +9,7 @@ from .. import cli
 from ..cli import grids, models
 
 KINDS = ("helmert", "normal", "dynamic", "geopotential")
+REFINED_KINDS = ("helmert-density", "mader", "niethammer")
 TOLERANCE = 12.0  # mm for each root of a kilometre
 TERRAIN_RADIUS = 166_735.0  # m
 
@@ -107,9 +108,10 @@ def _add_convert(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--from",
         dest="kind",
-        choices=(*KINDS, "ellipsoidal"),
+        choices=(*KINDS, "ellipsoidal", *REFINED_KINDS),
         required=True,
-        help="the kind of height in POINTS",
+        metavar="KIND",
+        help="the height in POINTS: %(choices)s",
     )
     group = parser.add_argument_group("ellipsoidal heights")
     surfaces = group.add_mutually_exclusive_group()
@@ -137,6 +139,11 @@ def _add_shared(parser: ArgumentParser, model_help: str) -> None:
         help="the latitude whose normal gravity scales dynamic heights (default: 45)",
     )
     models.add_normal_field_option(parser)
+    parser.add_argument(
+        "--normal-gravity",
+        action="store_true",
+        help="where gravity is missing and there is no model, use normal gravity",
+    )
     models.add_model_options(parser.add_argument_group("geopotential model"), model_help)
     group = parser.add_argument_group("terrain")
     group.add_argument(
@@ -150,7 +157,7 @@ def _add_shared(parser: ArgumentParser, model_help: str) -> None:
         "--radius",
         type=cli.positive,
         metavar="M",
-        help=f"how far the terrain counts (default: to the grid's edge, or {TERRAIN_RADIUS:.0f})",
+        help=f"how far the terrain counts (default: {TERRAIN_RADIUS:.0f})",
     )
     group.add_argument(
         "--density",

@@ -69,7 +69,7 @@ def _panels(solution: Solution) -> list[_Panel]:
         return {_LABELS[kind]: sums[kind] for kind in kinds}
 
     title = "Accumulated corrections"
-    gravity = "Gravity" + (", with values from a model" if benchmarks.modelled else "")
+    gravity = f"Gravity, with {benchmarks.stand_in} values" if benchmarks.modelled else "Gravity"
     separation = 100 * (heights["helmert"] - heights["normal"])
     panels = [
         _Panel(title, "cm", curves("dynamic", "helmert", "normal")),

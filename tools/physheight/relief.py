@@ -37,9 +37,12 @@ def relief_terms(
         rows = [row for row, own in surface.failures.items() if own == cause]
         skip_rows(job, table, rows, f"has no Mader or Niethammer height: {cause}")
     computed = np.isfinite(terms.mader + height)
-    least = surface.coverage[computed].min(initial=1)
-    if options.radius and least < 0.99:
-        job.warn(f"the grids cover as little as {least:.0%} of --radius; the rest counts as level")
+    gaps = np.where(computed & np.isfinite(surface.nearest_gap), surface.nearest_gap, np.inf)
+    if np.isfinite(gaps[row := int(gaps.argmin())]):
+        (job.warn if options.radius else job.note)(
+            f"the elevations end {gaps[row] / 1000:.1f} km from {table.stations[row]}; the ground "
+            "beyond their edge is taken to stay at its height"
+        )
     mismatch = np.where(computed, height - surface.grid_height, 0)
     if abs(mismatch[row := int(np.abs(mismatch).argmax())]) > MAX_MISMATCH:
         cause = f"{table.stations[row]} is {mismatch[row]:+.0f} m from the grid's ground"

@@ -66,7 +66,7 @@ def review_loops(solution: Solution, tolerance_mm: float, job: Job) -> Review:
         worst = int(np.argmax(np.abs(metres) / allowed))
         job.warn(
             f"{exceeds.sum()} of {len(routes)} loops exceed the tolerance; the worst, which this "
-            f"section closes, misses by {metres[worst]:.4f} m where {allowed[worst]:.4f} is allowed",
+            f"section closes, misses by {metres[worst]:.4f} m, against {allowed[worst]:.4f} m",
             network.sections.name,
             network.sections.lines[loops.closing[worst]],
         )

@@ -12,7 +12,7 @@ from ...geodesy.heights import normal_orthometric_corrections
 from ...geodesy.least_squares import NetworkAdjustment
 from ..cli import Job
 from ..gravmodel.sources import Source
-from .benchmarks import Benchmarks, refined_systems, with_gravity
+from .benchmarks import GRAVITY_REMEDY, Benchmarks, refined_systems, with_gravity
 from .network import Network
 
 NORMAL_ORTHOMETRIC = "normal_orthometric"
@@ -95,7 +95,7 @@ def _with_all_gravity(
         raise table.error(f"{cause}; check that dn is in metres", row)
     benchmarks = with_gravity(table, rough, model, options, job)
     for row in np.flatnonzero(np.isnan(benchmarks.gravity))[:1].tolist():
-        remedy = f"{model.path} gives none there" if model else "add g_mgal, or give --model"
+        remedy = f"{model.path} gives none there" if model else GRAVITY_REMEDY
         raise table.error(f"benchmark {table.stations[row]} has no gravity; {remedy}", row)
     return benchmarks
 
