@@ -1,11 +1,10 @@
 """lcr-adjust and lcr-reduce on simulated surveys, beside gsolve or a dense baseline.
 
 Our figures are of the whole process, from CSV to CSV with every standard error. The peer is timed
-on its solver alone, on the readings of the loop model. gsolve needs Python 3.12: name a Python that
-has it in GSOLVE_PYTHON. Without it, the peer is a dense least-squares solution in NumPy.
+on its solver alone, on the readings of the loop model. gsolve needs Python 3.12: give a Python that
+has it as the argument. Without one, the peer is a dense least-squares solution in NumPy.
 """
 
-import os
 import resource
 import subprocess
 import sys
@@ -119,10 +118,9 @@ def peer_cell(python: str, name: str, folder: Path, ours: np.ndarray) -> str:
     return f"{float(printed):.2f} s; agrees within {apart:.2f} µGal"
 
 
-def main() -> None:
+def main(python: str | None = None) -> None:
     import measure
 
-    python = os.environ.get("GSOLVE_PYTHON")
     name = "gsolve" if python else "dense NumPy baseline"
     table = Path(__file__).resolve().parents[1] / "fixtures" / "dias-1997" / "g257.csv"
     rows = []
@@ -156,4 +154,4 @@ if __name__ == "__main__":
     if len(sys.argv) == 3:
         run_peer(sys.argv[1], Path(sys.argv[2]))
     else:
-        main()
+        main(*sys.argv[1:])

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .columns import Column, header_key
-from .errors import FormatError
+from .errors import FormatError, warn
 from .table import Table
 from .times import (
     DAY,
@@ -63,7 +63,8 @@ class Times:
 def read_times(table: Table, clock: Clock) -> Times:
     """The times of a table that was read with ``TIME_COLUMNS``."""
     dates, clocks = _dates(table), _clocks(table)
-    if "time" in table and "hour" not in table:
+    # Beside a full time, a column of hours is something else, such as the time into the loop.
+    if "time" in table and ("minute" not in table or "hour" not in table):
         stamps = [split_stamp(cell) for cell in table.texts("time")]
         # Beside a date column the cell is a time of day, however badly spelled.
         clocks = [
@@ -76,11 +77,17 @@ def read_times(table: Table, clock: Clock) -> Times:
     if not any(dates) and not any(clocks):
         wanted = "time; date and time; or year, month, day, hour and minute"
         raise table.error(f"the table gives no times; it needs the columns {wanted}")
+    found = table.header.found.get("time")
+    heading = header_key(table.header.cells[found[0]]) if found else ""
     if "utc_offset" in table:
         zones = _zones(table)
     else:
-        zones = [datetime.UTC if _headed_utc(table) else None] * len(table)
-    return parse_times(dates, clocks, clock, table.error, zones)
+        zones = [datetime.UTC if _headed_utc(heading) else None] * len(table)
+    times = parse_times(dates, clocks, clock, table.error, zones)
+    if "local" in heading and ASSUMED_UTC in times.basis:
+        cause = "the times are headed as local, but are taken as UTC; give --timezone"
+        warn(cause, table.name, table.header.line)
+    return times
 
 
 def _dates(table: Table) -> list[str]:
@@ -117,11 +124,8 @@ def _whole(table: Table, column: str) -> list[str]:
     return [cell.removesuffix(".0").removesuffix(",0") for cell in table.texts(column)]
 
 
-def _headed_utc(table: Table) -> bool:
-    if "time" not in table:
-        return False
-    key = header_key(table.header.cells[table.header.found["time"][0]])
-    return "utc" in key or key.endswith(("gmt", "ut"))
+def _headed_utc(heading: str) -> bool:
+    return "utc" in heading or heading.endswith(("gmt", "ut"))
 
 
 def _zones(table: Table) -> list[datetime.tzinfo | None]:

@@ -32,6 +32,8 @@ _CLOCK = re.compile(
     rf"\s*(?:(?P<half>[AP])\.?M\.?)?\s*(?P<zone>{_OFFSET})",
     re.IGNORECASE | re.ASCII,
 )
+_BARE_CLOCK = re.compile(r"([0-9][0-9]?)([0-5][0-9])([0-5][0-9])?(Z|[+-][0-9:]+)?")
+_BARE_STAMP = re.compile(r"(.{6,}?)[ T]([0-9]{4}(?:[0-9]{2})?(?:Z|[+-][0-9:]+)?)")
 _CLOCK_START = re.compile(r"(?:^|[\sT_])(?=\d\d?[:h]\d\d)")
 
 
@@ -82,13 +84,20 @@ def split_stamp(text: str) -> tuple[str, str]:
     """The date and the clock time of a cell; either may be empty."""
     if len(text) > 15 and text[13] == ":" and text[10] in "T " and text[4] == text[7] == "-":
         return text[:10], text[11:]
-    match = _CLOCK_START.search(text)
-    return (text[: match.start()].strip(" ,"), text[match.end() :]) if match else (text, "")
+    if match := _CLOCK_START.search(text):
+        return text[: match.start()].strip(" ,"), text[match.end() :]
+    # Four digits after a whole date are a time of day; after half of one, they are its year.
+    if (match := _BARE_STAMP.fullmatch(text)) and _readings(match[1], None):
+        return match[1], match[2]
+    return text, ""
 
 
 def parse_clock(text: str) -> tuple[float, int | None]:
     """Seconds since midnight, and the seconds ahead of UTC if the text says."""
-    match = _CLOCK.fullmatch(text)
+    bare = _BARE_CLOCK.fullmatch(text)  # 0830, or 830 once a spreadsheet has had it
+    match = _CLOCK.fullmatch(
+        "{}:{}:{}{}".format(bare[1], bare[2], bare[3] or "00", bare[4] or "") if bare else text
+    )
     if not match:
         what = f"{quoted(text)} is not a time of day" if text else "the time of day is missing"
         raise FormatError(f"{what}; write it as 14:05 or 14:05:30")

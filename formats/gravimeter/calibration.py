@@ -9,9 +9,10 @@ from typing import Self
 from ..columns import MILLIGALS, Column
 from ..fields import Field, Span, free_field, number_spans
 from ..records import Document, Record
-from ..table import TableSource, Workbook, load_table_source
+from ..table import TableSource, load_table_source
 from ..table_layout import match_header
 from ..text import Text
+from .export_rows import as_text
 
 # Two values rounded to 0.01 mGal, and 100 times a factor rounded to 0.00001.
 AGREEMENT = 0.0106  # mGal
@@ -143,11 +144,7 @@ class CalibrationFile(Document):
 
 def read_calibration(source: TableSource) -> list[CalibrationTable]:
     """The tables of a text file or workbook."""
-    loaded = load_table_source(source)
-    if isinstance(loaded, Workbook):
-        rows = ("\t".join(row) for sheet in loaded.sheets for row in sheet)
-        loaded = Text("\n".join(rows), loaded.name)
-    return CalibrationFile(loaded).tables
+    return CalibrationFile(as_text(load_table_source(source))).tables
 
 
 def meter_in(text: str) -> re.Match[str] | None:

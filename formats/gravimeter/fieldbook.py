@@ -4,11 +4,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..columns import METRES, MILLIGALS, SIGMA, STATION, Column
-from ..errors import quoted
+from ..errors import quoted, warn
 from ..table import Table, TableSource, load_table_source, read_table
-from ..text import Text
 from ..time_columns import TIME_COLUMNS, Clock, read_times
 from .calibration import METER
+from .export_rows import as_text
 from .exports import read_export
 from .positions import POSITION_COLUMNS, positions_of
 from .readings import Readings
@@ -26,12 +26,18 @@ LOOP = Column(
 _ACTIVE = Column("active", ("use", "used", "ativo"), "text").optional()
 _TARE = Column("tare", ("jump", "salto"), "text").optional()
 _METER_TIDE = Column("meter_tide_mgal", ("meter_tide",), units=MILLIGALS, limits=(-1, 1)).optional()
+_OTHER_TIDE = Column(
+    "tide",
+    ("tide_corr", "tide_correction", "earth_tide", "earth_tide_corr", "etc", "mare"),
+    "text",
+    MILLIGALS,
+).optional()
 _INSTRUMENT_HEIGHT = Column(
     "instrument_height", ("instr_height", "meter_height"), units=METRES, limits=(-5, 5)
 ).optional()
 _COLUMNS = (
     *(STATION, READING, READING_MGAL, METER.optional(), LOOP, _ACTIVE, _TARE, SIGMA.optional()),
-    *(_METER_TIDE, _INSTRUMENT_HEIGHT, *POSITION_COLUMNS, *TIME_COLUMNS),
+    *(_METER_TIDE, _OTHER_TIDE, _INSTRUMENT_HEIGHT, *POSITION_COLUMNS, *TIME_COLUMNS),
 )
 _YES = ("1", "1.0", "1,0", "true", "t", "yes", "y", "sim", "verdadeiro")
 _NO = ("0", "0.0", "0,0", "false", "f", "no", "n", "não", "nao", "falso")
@@ -46,7 +52,7 @@ def read_readings(
     With ``by_line`` a Scintrex station is named ``LINE/STATION``.
     """
     loaded, clock = load_table_source(source), clock or Clock()
-    export = read_export(loaded, clock, by_line) if isinstance(loaded, Text) else None
+    export = read_export(as_text(loaded), clock, by_line)
     return export or _field_book(read_table(loaded, _COLUMNS), clock)
 
 
@@ -76,6 +82,9 @@ def _field_book(table: Table, clock: Clock) -> Readings:
     for row in np.flatnonzero((sigmas == 0) & active)[:1].tolist():
         raise table.error("a reading needs a sigma above zero, or none", row, SIGMA.name)
     times = read_times(table, clock)
+    if in_mgal.any() and _OTHER_TIDE.name in table and _METER_TIDE.name not in table:
+        remedy = "if the readings include it, head it meter_tide_mgal, or the tide is applied twice"
+        warn(f"the column of tides is not used; {remedy}", table.name, table.header.line)
     return Readings(
         files=[table.name] * len(table),
         lines=table.lines,

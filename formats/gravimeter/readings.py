@@ -43,10 +43,18 @@ class Readings:
     def error(self, cause: str, row: int) -> FormatError:
         return FormatError(cause, self.files[row], self.lines[row])
 
+    def taken(self, rows: NDArray[np.int64]) -> Self:
+        columns = (getattr(self, field.name) for field in fields(self))
+        return type(self)(*(_taken(column, rows) for column in columns))  # type: ignore[arg-type]
+
     @classmethod
     def joined(cls, parts: Sequence[Self]) -> Self:
         columns = ([getattr(part, field.name) for part in parts] for field in fields(cls))
         return cls(*map(_joined, columns))  # type: ignore[arg-type]
+
+
+def _taken(column: list[object] | NDArray[np.generic], rows: NDArray[np.int64]) -> object:
+    return [column[row] for row in rows.tolist()] if isinstance(column, list) else column[rows]
 
 
 def _joined(pieces: list[list[object]] | list[NDArray[np.generic]]) -> object:

@@ -8,7 +8,8 @@ from ..arrays import Floats, Integers
 from ..tide import tide_correction_mgal
 from .occupations import Visits, changes, find_occupations, run_starts
 
-_OFFSETS = np.arange(-12.0, 14.5, 1.0)  # hours ahead of UTC
+_OFFSETS = np.arange(-10.0, 13.5, 1.0)  # hours ahead of UTC
+_ZONE_REACH = 3.0  # hours between a civil clock and the Sun
 _SAMPLE = 300  # occupations, from the first loops
 _NOISE = 0.004  # mGal; a survey that closes within this has nothing to explain
 _BETTER = 0.6  # share of the squared residuals that may remain
@@ -55,11 +56,15 @@ def find_clock_offset(
     if freedom < 2:
         return None
     rms = np.sqrt(np.sum((design @ solution - observed) ** 2, axis=0) / freedom)
-    best = int(np.argmin(rms[1:]))
-    if rms[0] < _NOISE or _OFFSETS[best] == 0:
+    if rms[0] < _NOISE:
         return None
-    share = (rms[1 + best] / rms[0]) ** 2
     # The shifted tides span about four functions, of which the search takes the best mix of two.
-    if share > _BETTER or share ** ((freedom - 1) / 2) > _CHANCE:
+    limit = min(_BETTER, _CHANCE ** (2 / (freedom - 1)))
+    better = (rms[1:] ** 2 <= limit * rms[0] ** 2) & (_OFFSETS != 0)
+    if not better.any() or _OFFSETS[np.argmin(rms[1:])] == 0:
         return None
+    # The tide nearly repeats after 12 hours, so an offset that a time zone there could have wins.
+    from_solar = (_OFFSETS - lon[0, 0] / 15 + 12) % 24 - 12
+    local = better & (np.abs(from_solar) <= _ZONE_REACH)
+    best = int(np.argmin(np.where(local if local.any() else better, rms[1:], np.inf)))
     return ClockOffset(float(_OFFSETS[best]), float(rms[0]), float(rms[1 + best]))

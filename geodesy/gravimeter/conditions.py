@@ -174,7 +174,7 @@ class Iteration:
         except RankDeficiencyError as error:
             raise RankDeficiencyError(np.flatnonzero(free)[error.unknowns]) from None
         self.unknowns[free] += change
-        correlates = own_weights * ((design @ change)[: len(slopes)] - closing)
+        correlates = own_weights * (np.asarray(design @ change)[: len(slopes)] - closing)
         self.corrections = -self._variances * slopes * correlates[:, None]
         self._steps += 1
         return adjustment

@@ -9,6 +9,9 @@ from ..errors import GeodesyError
 
 REST = 900.0  # s; a longer pause at one station is a rest
 
+_FEWEST = 5  # degrees of freedom
+_ROUNDING = 0.0005  # mGal
+
 
 @dataclass(frozen=True)
 class Visits:
@@ -50,15 +53,37 @@ class Occupations:
         return _means(self.of_reading, values)
 
 
-def find_occupations(visits: Visits, rest: float = REST) -> Occupations:
+def find_occupations(
+    visits: Visits, rest: float = REST, longest: float | None = None, breaks: Flags | None = None
+) -> Occupations:
+    """An occupation is also cut every ``longest`` seconds, and before each of the ``breaks``."""
     order = visits.in_loop_order()
     opens = changes(visits.loops[order]) | changes(visits.stations[order])
     opens[1:] |= np.diff(visits.times[order]) > rest
+    if breaks is not None:
+        opens |= breaks[order]
+    if longest:
+        times = visits.times[order]
+        opens |= changes(((times - times[run_starts(opens)]) // longest).astype(np.int64))
     of_reading = np.empty(len(order), np.int64)
     of_reading[order] = np.cumsum(opens) - 1
     first = order[opens]
     own = Visits(visits.stations[first], visits.loops[first], _means(of_reading, visits.times))
     return Occupations(of_reading, first, own)
+
+
+def shared_error_ratio(occupations: Occupations, residuals: Floats, freedom: int) -> float:
+    """By what factor an adjustment of single readings understates its errors.
+
+    It is the scatter between occupations over that of all readings: 1 if they are independent,
+    and also where too few occupations are left over to tell.
+    """
+    between = freedom - (len(residuals) - len(occupations.first))
+    total = float(np.sum(residuals**2))
+    if between < _FEWEST or total < len(residuals) * _ROUNDING**2:
+        return 1.0
+    shared = float(np.sum(occupations.means(residuals)[occupations.of_reading] ** 2))
+    return float(np.sqrt(shared / between / (total / freedom)))
 
 
 def changes(labels: Integers) -> Flags:

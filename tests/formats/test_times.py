@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from regrav.formats.errors import FormatError
+from regrav.formats.errors import FormatError, FormatWarning
 from regrav.formats.table import read_table
 from regrav.formats.text import Text
 from regrav.formats.time_columns import TIME_COLUMNS, Clock, format_times, read_times
@@ -41,6 +41,11 @@ def times(content, zone=None, order=None):
         "day,month,year,hour,minute,second|15.0,3.0,24,14.0,5.0,0.2",
         "day,month,year,time|15,março,2024,14:05",
         "date,time,utc_offset|2024-03-15,11:05,-3",
+        "date,time|2024-03-15,1405",
+        "date,time|15 March 2024,140500",
+        "time,x|15/03/2024 1405,1",
+        "time,x|20240315T110500-0300,1",
+        "time,hours|2024-03-15 14:05,2.5",
         "date time|2024-03-15 14:05",
     ],
 )
@@ -70,6 +75,9 @@ def test_ambiguous_dates_are_refused_until_settled():
         ("time,x|2024-03-15 10:00+15,1", "over 14 hours"),
         ("time,x|2024-03-15,1", "time of day is missing"),
         ("time,x|10:00,1", "date is missing"),
+        ("time,x|15 March 2024,1", "time of day is missing"),
+        ("date,time|2024-03-15,1475", "not a time of day"),
+        ("date,time|2024-03-15,14", "not a time of day"),
         ("date,time|2024-03-15,10.5", "not a time of day"),
         ("date,hour,minute|2024-03-15,10,", "not a time of day"),
         ("date,time|2024-03-15,", "time of day is missing"),
@@ -86,6 +94,13 @@ def test_a_zone_applies_only_where_the_file_gives_none():
         "2024-03-15T11:00:00Z",
     ]
     assert times("time_utc,x|2024-03-15 11:00,1", "-3") == ["2024-03-15T11:00:00Z"]
+
+
+def test_times_headed_as_local_are_not_taken_for_utc_in_silence():
+    content = "time_local,x|2024-03-15 11:00,1"
+    with pytest.warns(FormatWarning, match="give --timezone"):
+        times(content)
+    assert times(content, "-3") == ["2024-03-15T14:00:00Z"]
 
 
 def test_summer_time():

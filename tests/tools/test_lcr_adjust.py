@@ -194,6 +194,40 @@ def test_a_tare_by_its_time(control):
     assert result["stations"][1]["g_mgal"] == pytest.approx(50, abs=1e-5)
 
 
+def test_repeated_readings_are_averaged_to_honest_errors(control):
+    """Each setting of the meter has an error of its own, which nine readings share."""
+    errors = np.random.default_rng(0).normal(0, 0.01, 16)
+    settings = [("AB"[i % 2], i, 50 * (i % 2) + error) for i, error in enumerate(errors)]
+    repeats = [(at, t + j / 60, g + j * 1e-4) for at, t, g in settings for j in range(-4, 5)]
+    options, known = (*LOOPS, "--scale", 1, "--tide", "none", "--format", "csv"), control("A,0,")
+    once, every, averaged = (
+        adjust(field_book(visits), *options, *more, control=known)
+        for visits, more in ((settings, ()), (repeats, ()), (repeats, ("--average", 30)))
+    )
+    for name in ("g_mgal", "sigma_mgal"):
+        assert column(averaged.rows, name) == pytest.approx(column(once.rows, name), abs=1e-8)
+    ratio = column(once.rows, "sigma_mgal")[1] / column(every.rows, "sigma_mgal")[1]
+    assert f"about {ratio:.1f} times too small; give --average" in every.err
+    assert "--average" not in once.err + averaged.err
+
+
+def test_an_average_spans_no_tare_and_no_inactive_reading(control):
+    visits = [("A", 0, 0), ("B", 1, 50), ("B", 1.1, 99), ("B", 1.2, 50.2), ("A", 2, 0.2)]
+    marks = ["active,tare", "1,0", "1,0", "0,0", "1,1", "1,0"]
+    book = "".join(map("{},{}\n".format, field_book(visits).splitlines(), marks))
+    options = *LOOPS, "--scale", 1, "--tide", "none", "--average", 30, "--format", "json"
+    result = adjust(book, *options, control=control("A,0,")).json
+    assert result["tares"][0]["tare_mgal"] == pytest.approx(0.2)
+    assert [row["active"] for row in result["readings"]] == [True, True, False, True, True]
+
+
+def test_a_loop_over_a_day_and_a_misspelt_control_station_are_pointed_out(control):
+    book = field_book([("A", 0, 1), ("Pier", 12, 2), ("A", 25, 1)])
+    done = adjust(book, *LOOPS, "--scale", 1, control=control("A,0,", "PIER,1,"))
+    assert "loop 1 of meter G257 lasts 25.0 hours" in done.err
+    assert "does not visit PIER (is it Pier?)" in done.err
+
+
 def test_one_meters_scale_can_give_the_others(means, control):
     options = *TABLES, "--scale", "257=1.00033", "--table", "scales"
     rows = adjust(means, *options, control=control("BASE,978601.085,")).rows

@@ -102,6 +102,9 @@ def test_a_traverse_that_is_lost_is_named_with_status_3():
         (LADDER[:4], "does not end where it began"),
         ([("A", 0, 1), ("A", 1, 1)], "stays at one station"),
         ([("A", 0, 1), ("B", 1, 2), ("A", 2, 1.3)], "measure this pair again"),
+        ([("A", 0, 1), ("B", 1, 2), ("C", 2, 3), ("A", 3, 1.3)], "misses closing by +0.300"),
+        ([("A", 0, 1), ("B", 1, 2), ("B", 1.5, 9), ("A", 3, 8)], "B steps by +7.000 mGal in 30"),
+        ([("A1", 0, 1), ("a01", 1, 1), ("A1", 2, 1)], "different stations: A1 / a01"),
     ],
 )
 def test_weak_traverses_are_warned_of(visits, warning):
@@ -120,8 +123,20 @@ def test_loops_are_found_by_their_pauses_but_not_cut_at_a_rest():
 def test_loops_of_two_files_stay_apart(tmp_path):
     for name in "ab":
         (tmp_path / name).write_text(field_book(LADDER, tide=True))
-    rows = run("lcr-reduce", tmp_path / "a", tmp_path / "b", "--format", "csv").rows
-    assert [row["loop"] for row in rows] == ["1", "1", "1'", "1'"]
+    done = run("lcr-reduce", tmp_path / "a", tmp_path / "b", "--format", "csv")
+    assert [row["loop"] for row in done.rows] == ["1", "1", "1'", "1'"]
+    assert f"b:2: warning: 5 readings from here on are also in {tmp_path / 'a'}" in done.err
+
+
+def test_a_table_that_no_reading_needs_is_pointed_out():
+    assert "g257.csv: warning: not used" in reduce(field_book(LADDER), "--calibration", G257).err
+
+
+def test_the_instrument_height_is_applied_and_reported():
+    book = "station,time,reading_mgal,instrument_height_cm\nA,2024-03-11 11:00,100,50\n"
+    result = reduce(book, "--tide", "none", "--format", "json").json
+    assert result["means"][0]["reading_mgal"] == pytest.approx(100.1543)
+    assert "instrument height" in result["summary"]["notes"][0]
 
 
 @pytest.mark.parametrize("meter", ["G257", "g-257", "257", "LCR 257", "G0257"])

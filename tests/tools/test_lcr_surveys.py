@@ -77,7 +77,10 @@ def test_new_zealand_time_is_recognised():
         local = datetime.datetime(*parts) + datetime.timedelta(hours=12)
         book += f"{row['site_id']},{local},{row['meter_reading']},{row['loop']}\n"
     result = loops("-", folder / "reference.csv", *gsolve_options(folder), "--scale", 1, stdin=book)
-    assert "local time may have been taken for UTC" in result["summary"]["notes"][-1]
+    notes = " ".join(result["summary"]["notes"])
+    assert "local time may have been taken for UTC" in notes
+    # One day's tide tells the zone to an hour: these readings fit +13 better than their own +12.
+    assert "try --timezone +13:00, or the zone next to it" in notes
 
 
 def gravs2_sets(path):

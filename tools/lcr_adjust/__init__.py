@@ -106,6 +106,13 @@ def _add_loop_options(parser: ArgumentParser) -> list[Action]:
     group = parser.add_argument_group("loop model")
     return [
         group.add_argument(
+            "--average",
+            type=cli.positive,
+            metavar="MINUTES",
+            help="adjust the mean of the readings at each setting of the meter, over at most this "
+            "long, in place of every reading",
+        ),
+        group.add_argument(
             "--drift-degree",
             type=_by_loop,
             action="append",

@@ -15,12 +15,13 @@ from ...geodesy.gravimeter.calibration import Meter
 from ...geodesy.gravimeter.loops import SIGMA_READING, LoopAdjustment, LoopReadings, adjust_loops
 from ...geodesy.least_squares import name_some
 from ..cli import Job, Result, ResultTable, UsageError
-from ..lcr_reduce.checks import check_survey, inactive_readings
+from ..lcr_reduce.checks import check_survey, inactive_readings, long_loops
 from ..lcr_reduce.remarks import Remark
 from ..lcr_reduce.results import pick, reading_columns, spread
 from ..lcr_reduce.survey import Survey, load_survey
 from .network import Outcome, meters_named, scale_columns, tie_to_control, with_scales
 from .plots import draw_loops
+from .repeats import averaged, check_repeats
 
 _SECTIONS = {
     "stations": "Stations",
@@ -37,6 +38,9 @@ def run_loops(options: Namespace, job: Job) -> Result:
     survey = load_survey(options.inputs, options, job)
     check_survey(survey)
     survey.remarks.warn_each(inactive_readings(survey))
+    survey.remarks.warn_each(long_loops(survey, "loop"))
+    if options.average:
+        survey = averaged(survey, options.average)
     meters = _with_periods(with_scales(survey.fleet.meters, options.scale), options.period or [])
     if options.scale_order and all(meter.scale for meter in meters):
         raise UsageError("--scale-order is for an estimated scale; leave out --scale")
@@ -52,6 +56,8 @@ def run_loops(options: Namespace, job: Job) -> Result:
         result = adjust_loops(readings, meters, network.control, degrees, order)
     outcome = Outcome(network, result.solution, len(survey.used), partial(_describe, survey))
     outcome.mention_suspects(survey.remarks)
+    if not options.average:
+        check_repeats(survey, result.solution)
     tables = _tables(survey, meters, result, outcome, order)
     summary = {
         "model": "loops",

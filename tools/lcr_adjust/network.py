@@ -13,6 +13,7 @@ from ...geodesy.gravimeter.calibration import Meter
 from ...geodesy.gravimeter.conditions import SCALE_LIMITS, Solution
 from ...geodesy.least_squares import Control, OutlierTest, name_some
 from ..cli import DataError, ResultTable, UsageError
+from ..cli.checks import likely_meant
 from ..lcr_reduce.meters import same_meter
 from ..lcr_reduce.remarks import Remark, Remarks
 from ..lcr_reduce.results import pick, position_columns
@@ -39,6 +40,8 @@ def tie_to_control(names: list[str], positions: Floats, path: str, remarks: Rema
     stations = np.array([numbers.get(name, -1) for name in table.stations])
     rows, idle = np.flatnonzero(stations >= 0), np.flatnonzero(stations < 0)
     unread = name_some(pick(table.stations, idle))
+    if len(idle) == 1:
+        unread += likely_meant(unread, numbers.keys() - table.stations)
     if not len(rows):
         cause = f"the survey has no control: it does not visit {unread}"
         raise DataError(f"{cause}; its stations are {name_some(names, 3)}", table.name)

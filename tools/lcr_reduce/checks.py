@@ -1,8 +1,11 @@
 """What a survey's own numbers say about its clock, its positions and its meter's tide."""
 
+import re
+
 import numpy as np
 
 from ...formats.time_columns import ASSUMED_UTC
+from ...formats.times import DAY
 from ...geodesy.arrays import Integers
 from ...geodesy.constants import MEAN_EARTH_RADIUS
 from ...geodesy.gravimeter.clock import find_clock_offset
@@ -10,20 +13,28 @@ from ...geodesy.gravimeter.occupations import changes
 from ...geodesy.least_squares import name_some
 from ...geodesy.tide import tide_correction_mgal
 from .remarks import Remark
-from .survey import Survey
+from .survey import FREE_AIR_GRADIENT, Survey
 
 _TIDE_AGREEMENT = 0.02  # mGal; two tide models differ by less
 _FASTEST = 350.0  # m/s, faster than an airliner
+_STEP = 0.05  # mGal, and as much again for each hour: more than a meter drifts at rest
 _NEARBY = 50_000.0  # m; a wrong position this near does not harm the tide
+_PADDING = re.compile(r"[\s_]+|(?<![0-9.])0+(?=[0-9])")
 
 
 def check_survey(survey: Survey) -> None:
     """Refuse times that run backwards, and warn of the rest."""
     with survey.blaming():
         order = survey.visits.in_loop_order()
+    _check_names(survey)
+    _check_overlaps(survey)
+    _check_steps(survey, order)
     _check_travel(survey, order)
     _check_kept_tide(survey)
     _check_clock(survey)
+    if survey.height_mgal[survey.used].any():
+        note = f"readings are reduced to the mark by the instrument height, at {FREE_AIR_GRADIENT}"
+        survey.remarks.notes.append(f"{note} mGal/m")
 
 
 def inactive_readings(survey: Survey) -> list[Remark]:
@@ -36,6 +47,67 @@ def inactive_readings(survey: Survey) -> list[Remark]:
         )
         for row in np.flatnonzero(~readings.active).tolist()
     ]
+
+
+def long_loops(survey: Survey, kind: str) -> list[Remark]:
+    """Those over 24 hours; ``kind`` is what the tool calls a loop."""
+    order, times = survey.visits.in_loop_order(), survey.visits.times
+    ends = np.cumsum(np.bincount(survey.visits.loops))
+    first, last = order[np.append(0, ends[:-1])], order[ends - 1]
+    seconds = times[last] - times[first]
+    return [
+        survey.remark(
+            f"{kind} {survey.loop_title(loop)} lasts {seconds[loop] / 3600:.1f} hours; "
+            "over 24 hours the drift may not be linear",
+            first[loop],
+        )
+        for loop in np.flatnonzero(seconds > DAY).tolist()
+    ]
+
+
+def _check_names(survey: Survey) -> None:
+    spellings: dict[str, list[str]] = {}
+    for name in survey.names:
+        spellings.setdefault(_PADDING.sub("", name.casefold()), []).append(name)
+    if alike := [" / ".join(names) for names in spellings.values() if len(names) > 1]:
+        cause = f"names this alike are still taken as different stations: {name_some(alike, 3)}"
+        survey.remarks.warn(cause, survey.readings.files[0])
+
+
+def _check_overlaps(survey: Survey) -> None:
+    """A meter's dump holds all that is in its memory, so that two dumps may share days."""
+    visits, values = survey.visits, survey.readings.values[survey.used]
+    order = np.lexsort((values, visits.times, survey.meters))
+    keys = (survey.meters, visits.times, values, visits.stations)
+    same = np.all([np.diff(key[order]) == 0 for key in keys], axis=0)
+    files, used = survey.readings.files, survey.used
+    pairs = zip(order[:-1][same].tolist(), order[1:][same].tolist(), strict=True)
+    if twice := [
+        (first, again) for first, again in pairs if files[used[first]] != files[used[again]]
+    ]:
+        first, again = twice[0]
+        cause = f"{len(twice)} readings from here on are also in {files[used[first]]}"
+        survey.remarks.warn_each([survey.remark(f"{cause}; they count twice, so keep one", again)])
+
+
+def _check_steps(survey: Survey, order: Integers) -> None:
+    """A slip of the pen, a tare, or a move for which the station's name was not changed."""
+    visits, rows = survey.visits, survey.used[order]
+    steps = np.diff(survey.corrected_values[rows]) * survey.factors[rows[1:]]
+    hours = np.diff(visits.times[order]) / 3600
+    expected = changes(visits.stations[order]) | changes(visits.loops[order])
+    expected |= survey.readings.tares[rows]
+    survey.remarks.warn_each(
+        [
+            survey.remark(
+                f"the reading at {survey.names[visits.stations[order[at + 1]]]} steps by "
+                f"{steps[at]:+.3f} mGal in {60 * hours[at]:.0f} minutes; "
+                "check it, and the name of its station",
+                order[at + 1],
+            )
+            for at in np.flatnonzero(~expected[1:] & (np.abs(steps) > _STEP * (1 + hours))).tolist()
+        ]
+    )
 
 
 def _check_travel(survey: Survey, order: Integers) -> None:
@@ -88,15 +160,15 @@ def _check_clock(survey: Survey) -> None:
     )
     if offset is None:
         return
+    zone, remedy = "UTC", f"try --timezone {offset.hours:+03.0f}:00, or the zone next to it"
+    if survey.times_in_words != ASSUMED_UTC:
+        zone, remedy = "their zone", "check the time zone that was given"
     side = "ahead of" if offset.hours > 0 else "behind"
     evidence = (
         f"the residuals fall from {offset.rms_mgal:.3f} to {offset.shifted_rms_mgal:.3f} mGal "
-        f"if the times are {abs(offset.hours):g} h {side} UTC"
+        f"if the times are {abs(offset.hours):g} h {side} {zone}"
     )
-    remedy = f"try --timezone {offset.hours:+03.0f}:00"
-    if survey.times_in_words != ASSUMED_UTC:
-        remedy = "check the time zone that was given"
     if survey.tide.kept.any():
-        remedy += " with --tide longman"
+        remedy += ", with --tide longman"
     cause = f"local time may have been taken for UTC: {evidence}; {remedy}"
     survey.remarks.warn(cause, survey.readings.files[0])

@@ -82,6 +82,8 @@ def assemble_fleet(
             cause = f"meter {name} is read both in counter units and in mGal"
             raise use.blame(f"{cause}; give each kind of reading its own meter name", row)
     fleet = Fleet(meters, np.array([indices.get(kind, -1) for kind in kinds], np.int64))
+    if tables and not counted:
+        remarks.warn("not used, as all the readings are in mGal already", tables[0].name)
     _check_tables(tables, served, fleet, use, remarks, margin)
     return fleet
 

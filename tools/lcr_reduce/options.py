@@ -66,7 +66,7 @@ def add_reading_options(parser: ArgumentParser, title: str) -> list[Action]:
             "--station-by-line",
             action="store_true",
             default=None,
-            help="name the stations of a Scintrex export LINE/STATION",
+            help="name a Scintrex station LINE/STATION, or LINE if the export has no stations",
         ),
     ]
 

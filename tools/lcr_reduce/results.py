@@ -9,12 +9,11 @@ import numpy as np
 
 from ...formats.delimited import protect
 from ...formats.time_columns import format_times
-from ...formats.times import DAY
 from ...geodesy.arrays import Flags, Floats, Integers
 from ...geodesy.gravimeter.occupations import changes
 from ...geodesy.gravimeter.traverses import Reduction, Verdict, reduce_traverses
 from ..cli import Result, ResultTable
-from .checks import check_survey, inactive_readings
+from .checks import check_survey, inactive_readings, long_loops
 from .plots import draw_reduction
 from .remarks import Remark
 from .survey import Survey
@@ -28,10 +27,10 @@ _POSITION_FORMATS = {"lon": ".7f", "lat": ".7f", "height_m": ".3f"}
 def reduce_survey(survey: Survey, tolerance: float, rest: float) -> Result:
     """``tolerance`` is in the units of the readings, and ``rest`` in seconds."""
     check_survey(survey)
-    corrected = survey.bare_values + survey.corrections_mgal / survey.factors  # 5.8.1
+    corrected = survey.corrected_values
     with survey.blaming():
         reduction = reduce_traverses(survey.visits, corrected[survey.used], tolerance, rest)
-    _check_traverses(survey, reduction)
+    _check_traverses(survey, reduction, tolerance)
     rejections = _rejections(survey, reduction, tolerance)
     tables = {
         "means": _means(survey, reduction),
@@ -179,19 +178,17 @@ def _rejections(survey: Survey, reduction: Reduction, tolerance: float) -> list[
     return inactive + rejected
 
 
-def _check_traverses(survey: Survey, reduction: Reduction) -> None:
+def _check_traverses(survey: Survey, reduction: Reduction, tolerance: float) -> None:
     own, loops = reduction.occupations.visits, len(survey.loop_names)
     first = np.flatnonzero(changes(own.loops))
     last = np.append(first[1:], len(own.loops)) - 1
     stations = np.bincount(own.loops[reduction.means.occupations], minlength=loops)
-    by_loop = survey.visits.times[survey.visits.in_loop_order()]
-    ends = np.cumsum(np.bincount(survey.visits.loops))
-    seconds = by_loop[ends - 1] - by_loop[np.append(0, ends[:-1])]
+    misclosures = reduction.values[last] - reduction.values[first]
 
     def about(flags: Flags, text: str) -> list[Remark]:
         return [
             survey.remark(
-                f"traverse {survey.loop_title(loop)} {text.format(hours=seconds[loop] / 3600)}",
+                f"traverse {survey.loop_title(loop)} {text.format(gap=misclosures[loop])}",
                 reduction.occupations.first[first[loop]],
             )
             for loop in np.flatnonzero(flags).tolist()
@@ -199,8 +196,13 @@ def _check_traverses(survey: Survey, reduction: Reduction) -> None:
 
     is_open = (own.stations[first] != own.stations[last]) & (stations > 1)
     tares = survey.readings.tares[survey.used]
+    # Around a polygon no leg is measured twice, so that none can be rejected.
+    single = np.bincount(own.loops[reduction.means.occupations], reduction.means.counts == 1, loops)
+    rejected = np.bincount(own.loops[reduction.legs.end], reduction.legs.verdicts, loops)
+    unchecked = ~is_open & (single > 0) & (rejected == 0) & (np.abs(misclosures) > tolerance)
+    survey.remarks.warn_each(long_loops(survey, "traverse"))
     for flags, text in (
-        (seconds > DAY, "lasts {hours:.1f} hours; over 24 hours the drift may not be linear"),
+        (unchecked, "misses closing by {gap:+.3f}, which is taken as drift; look for a tare"),
         (is_open, f"does not end where it began, so its drift does not cancel; {_OTHER_MODEL}"),
         (stations == 1, "stays at one station, so it gives no interval"),
         (

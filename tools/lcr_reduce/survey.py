@@ -98,6 +98,11 @@ class Survey:
         return self.tide.mgal + self.height_mgal
 
     @cached_property
+    def corrected_values(self) -> Floats:
+        """The readings in their own units, with the corrections in force (Dias 1997, 5.8.1)."""
+        return self.bare_values + self.corrections_mgal / self.factors
+
+    @cached_property
     def station_positions(self) -> Floats:
         """Each station's longitude, latitude and height, as first given."""
         result = np.full((len(self.names), 3), np.nan)
