@@ -2,7 +2,8 @@
 
 A report is a header, one row a station and, optionally, one page a station; a summary is the
 rows alone. Any spacing is read, and one is written. Records are ``header``, ``station``, and for
-each page a ``page`` followed by a ``ring`` for each bar of its histograms.
+each page a ``page`` followed by a ``ring`` for each bar of its histograms. A run on grids has a
+``mismatch`` for each station, between the rows and the pages.
 """
 
 import datetime
@@ -48,6 +49,7 @@ _HISTOGRAMS = {
     "terrain_correction_mgal": ("ATTRACTION (mGal) AGAINST DISTANCE (m)", 3),
     "indirect_effect_m": ("INDIRECT EFFECT LESS ITS PLATE TERM (m) AGAINST DISTANCE (m)", 7),
 }
+_MISMATCH_TITLE = "STATION HEIGHT LESS GRID HEIGHT (m)"
 _NAMES = {label: name for name, label in (_HEADER_LABELS | _PAGE_LABELS).items()}
 _TEXT = ("date", "options", "station", "failure")
 _RESULTS = {
@@ -58,6 +60,7 @@ _RESULTS_WIDTH = sum(descriptor.width for descriptor in _RESULTS.values())
 _BAR = 40
 _LABELLED = re.compile(r"[\x00-\x20]*([A-Z][A-Za-z ()/]*?)[. ]*:")
 _RING = re.compile(r"\s*(\S+)\s+TO\s+(\S+)\s+(\S+)\s+\|")
+_MISMATCH = re.compile(r"\s*(\S+)\s+\|")
 _CONTROL = re.compile(r"[\x01-\x08\x0b-\x1f]")
 
 
@@ -150,6 +153,14 @@ def row_line(row: ReportRow) -> str:
     return f"{''.join(numbers)} {_one_line(row.station)}"
 
 
+def mismatch_lines(mismatches: Iterable[tuple[str, float]]) -> Iterator[str]:
+    """For each station's name, how far above the grid it stands, in metres."""
+    for index, (station, metres) in enumerate(mismatches):
+        if not index:
+            yield from ("", _MISMATCH_TITLE)
+        yield f"{_number(metres, 10, 3)} |{_one_line(station)}"
+
+
 def page_lines(page: Page) -> Iterator[str]:
     row = page.row
     yield _labelled("station", row.station)
@@ -180,10 +191,14 @@ def _histogram_lines(histogram: Histogram, radius: float) -> Iterator[str]:
 
 
 def report_lines(
-    header: ReportHeader, rows: Iterable[ReportRow], pages: Iterable[Page] = ()
+    header: ReportHeader,
+    rows: Iterable[ReportRow],
+    pages: Iterable[Page] = (),
+    mismatches: Iterable[tuple[str, float]] = (),
 ) -> Iterator[str]:
     yield from (*header_lines(header), "")
     yield from map(row_line, rows)
+    yield from mismatch_lines(mismatches)
     for page in pages:
         yield from ("", "", *page_lines(page))
 
@@ -227,6 +242,11 @@ class ReportFile(CorrectionsFile):
             if label and name:
                 kind = "page" if name == "station" else kind
                 fields.append(_labelled_field(text, number, name, label.end(), fields))
+            elif line.strip() == _MISMATCH_TITLE:
+                kind = "mismatch"
+            elif kind == "mismatch" and (entry := _MISMATCH.match(line)):
+                metres = free_field(text, number, "height_mismatch_m", "F", entry.span(1))
+                yield Record(kind, [metres, line_field(text, number, "station", entry.end())])
             elif titled := [q for q, (title, _) in _HISTOGRAMS.items() if title == line.strip()]:
                 quantity = titled[0]
             elif quantity and (ring := _RING.match(line)):

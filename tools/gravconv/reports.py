@@ -24,7 +24,7 @@ _PAGE_NAMES = {"x": "x_m", "y": "y_m", "height": "height_m", "radius": "radius_m
 
 
 def correction_dataset(document: CorrectionsFile) -> Dataset:
-    """A station's page adds its radius and count of points to its row."""
+    """A station's page adds its radius and count of points to its row, and so does its mismatch."""
     rows: list[Row] = [
         {"station": row.station, **position_row(row.x, row.y, row.geographic)}
         | {"height_m": row.height, **{c.name: getattr(row, c.name) for c in _RESULTS}}
@@ -34,9 +34,11 @@ def correction_dataset(document: CorrectionsFile) -> Dataset:
         raise document.text.error("the report has no stations; it is cut short")
     pages = [{_PAGE_NAMES.get(n, n): page[n] for n in page} for page in document.of_kind("page")]
     tables = {"stations": rows, "pages": list[Row](pages), "rings": _rings(document)}
-    if [page.get("station") for page in pages] == [row["station"] for row in rows]:
-        tables["stations"] = [{**row, **page, **row} for row, page in zip(rows, pages, strict=True)]
-        del tables["pages"]
+    tables["mismatches"] = [dict(record) for record in document.of_kind("mismatch")]
+    for name in ("pages", "mismatches"):
+        if [more.get("station") for more in tables[name]] == [row["station"] for row in rows]:
+            pairs = zip(tables["stations"], tables.pop(name), strict=True)
+            tables["stations"] = [{**row, **more, **row} for row, more in pairs]
     summary = {name: header[name] for header in document.of_kind("header") for name in header}
     lines = {"stations": [record.line for record in document.of_kind("station")]}
     filled = {name: table_of(own) for name, own in tables.items() if own}

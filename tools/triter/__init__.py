@@ -1,5 +1,6 @@
 """``triter``: terrain corrections and the indirect effect."""
 
+import gc
 from argparse import Namespace
 from collections.abc import Sequence
 
@@ -22,4 +23,7 @@ def compute(options: Namespace, job: Job) -> Result | None:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    return run(build_parser(), compute, argv)
+    status = run(build_parser(), compute, argv)
+    if argv is None:
+        gc.freeze()  # the process is about to end; collecting numba's objects would only delay it
+    return status

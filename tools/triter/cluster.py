@@ -13,8 +13,7 @@ from operator import call
 from typing import TYPE_CHECKING, Any
 from uuid import uuid4
 
-from ...geodesy.arrays import Floats
-from ...geodesy.terrain.grid import Batch, Runner
+from ...geodesy.terrain.grid import Batch, Runner, Summed
 from ..cli import DataError, Job, UsageError
 
 if TYPE_CHECKING:
@@ -22,7 +21,7 @@ if TYPE_CHECKING:
 
 _CONNECT_SECONDS = 5
 _WORKER_SECONDS = 120  # a queueing system may be slow to start the first
-_CHUNKS_A_TASK = 4
+_CHUNKS_A_TASK = 8
 _BATCHES_AHEAD = 8  # bounds the terrain that the scheduler holds
 _ADDRESS = re.compile(r"((tcp|tls)://)?([\w.-]+|\[[\da-fA-F:.]+]):\d{1,5}/?")
 
@@ -65,7 +64,7 @@ def _check_workers(client: "Client", address: str, job: Job) -> None:
             raise DataError(f"the worker at {worker} lacks regrav {own}; install it there")
 
 
-def _run(client: "Client", batches: Iterable[Batch]) -> Iterator[tuple[Batch, slice, Floats]]:
+def _run(client: "Client", batches: Iterable[Batch]) -> Iterator[Summed]:
     """Tasks are submitted, not scattered, so that the scheduler can repeat what a worker lost."""
     waiting: deque[tuple[Batch, list[slice], list[Any]]] = deque()
     for batch in batches:
@@ -81,7 +80,5 @@ def _run(client: "Client", batches: Iterable[Batch]) -> Iterator[tuple[Batch, sl
         yield from _gathered(*waiting.popleft())
 
 
-def _gathered(
-    batch: Batch, rows: list[slice], futures: list[Any]
-) -> Iterator[tuple[Batch, slice, Floats]]:
+def _gathered(batch: Batch, rows: list[slice], futures: list[Any]) -> Iterator[Summed]:
     return ((batch, part, future.result()) for part, future in zip(rows, futures, strict=True))

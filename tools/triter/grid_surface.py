@@ -1,11 +1,13 @@
 """Whether the elevations are grids or points, and the options that suit each."""
 
+import os
 from argparse import Namespace
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from ...formats.grids import GEOGRAPHIC, LOCAL, GridSource, grid_from_points, is_grid
 from ...formats.table import TableSource
+from ...formats.text import read_bytes
 from ...formats.triter import Units
 from ..cli import Job, UsageError
 from ..cli.grids import chosen_crs, open_inputs
@@ -47,6 +49,9 @@ def uses_grids(options: Namespace) -> bool:
     """Decide from the files and ``--surface``, and refuse the options that would have no effect."""
     grids = [path for path in options.elevations if is_grid(path)]
     points = [path for path in options.elevations if path not in grids]
+    for path in points:
+        if path != "-" and not os.path.exists(path):
+            read_bytes(path)  # says that it is missing, before anything is concluded from its kind
     if not options.grid_output:
         _refuse(options, _GRID_OUTPUT_ONLY, "needs --grid-output")
     if grids and options.surface == "points":

@@ -82,11 +82,8 @@ def on_grids(
     if not terrain.holds(x, y, crs).any():
         if stations.dialect != "1988" and terrain.holds(stations.x, stations.y, crs).any():
             job.note(f"x and y are taken in the grid's unit of {unit:.7g} m", stations.path)
-            x, y, moved = (
-                stations.x,
-                stations.y,
-                {"x_m": stations.x * unit, "y_m": stations.y * unit},
-            )
+            x, y = stations.x, stations.y
+            moved = {"x_m": x * unit, "y_m": y * unit}
         else:
             _explain_miss(stations, surface, crs, unit, job)
     note_flat_earth(stations.radius.max(), options, job)
@@ -103,10 +100,10 @@ def on_grids(
             given = Stations(
                 x[members], y[members], stations.height[members], stations.radius[members], crs
             )
-            with job.blaming(stations.path, np.asarray(stations.lines)[members].tolist()):
-                outcomes.append(
-                    (members, Outcome(ground.effects(given, rule, rings=rings, **chosen)))
-                )
+            lines = [stations.lines[i] for i in members] if local else stations.lines
+            with job.blaming(stations.path, lines):
+                found = ground.effects(given, rule, rings=rings, **chosen)
+            outcomes.append((members, Outcome(found)))
     effects = joined(outcomes).effects
     assert isinstance(effects, GridEffects)
     backdrop = _backdrop(terrain, x, y, stations.radius.max(), crs, unit) if options.plot else None
@@ -140,9 +137,8 @@ def _station_system(
         raise DataError(f"{cause}; {remedy}", stations.path)
     unit = planes[0].metres_per_unit if planes[0].definition else 1.0
     # A 1988 file's feet are the grid's feet, whichever kind those are.
-    return engine_crs(planes[0]), units.length if math.isclose(
-        unit, units.length, rel_tol=1e-4
-    ) else unit
+    same_unit = math.isclose(unit, units.length, rel_tol=1e-4)
+    return engine_crs(planes[0]), units.length if same_unit else unit
 
 
 def _explain_miss(

@@ -3,6 +3,7 @@
 import shlex
 from argparse import ArgumentParser, BooleanOptionalAction, Namespace
 from collections.abc import Sequence
+from functools import cache
 
 from ...geodesy.constants import GRAVITATIONAL_CONSTANT
 from ..cli import (
@@ -226,14 +227,19 @@ def _add_report_options(parser: ArgumentParser) -> None:
     )
 
 
+@cache
+def _defaults() -> dict[str, object]:
+    return vars(build_parser().parse_args([]))
+
+
 def given_options(options: Namespace, flags: Sequence[str]) -> dict[str, object]:
     """Those of the flags whose values differ from their defaults."""
-    parser = build_parser()
+    defaults = _defaults()
     names = {flag: flag[2:].replace("-", "_") for flag in flags}
     return {
         flag: getattr(options, name)
         for flag, name in names.items()
-        if getattr(options, name) != parser.get_default(name)
+        if getattr(options, name) != defaults[name]
     }
 
 

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 _MOST_WARNINGS = 10  # of one kind
 _LARGE_MISMATCH = 100.0  # m
+_SHALLOW = 3.0  # m of water that may be a grid's error on a beach
 
 
 def remark(stations: StationList, outcome: Outcome, options: Namespace, job: Job) -> None:
@@ -51,9 +52,7 @@ def remark(stations: StationList, outcome: Outcome, options: Namespace, job: Job
             job,
         )
     if on_grid:
-        _remark_on_grid(
-            stations, cast("GridEffects", effects), outcome.summary["station_height"], job
-        )
+        _remark_on_grid(stations, cast("GridEffects", effects), options, job)
     elif computed.any() and outcome.summary["indirect_effect"] == "series":
         job.note(
             "the indirect effect follows the 2010 series, which diverges near a station; "
@@ -74,25 +73,33 @@ def _percent(share: float) -> str:
     return f"{100 * share:.0f}%" if share < 0.995 else f"{math.floor(1000 * share) / 10:.1f}%"
 
 
-def _remark_on_grid(stations: StationList, effects: "GridEffects", rule: str, job: Job) -> None:
+def _remark_on_grid(
+    stations: StationList, effects: "GridEffects", options: Namespace, job: Job
+) -> None:
     def filled(i: int) -> str:
         percent = np.format_float_positional(100 * effects.filled[i], 2, fractional=False, trim="-")
         nearest = f"the nearest {effects.nearest_filled[i]:.0f} m away"
         return f"voids were filled in {percent}% of its circle, {nearest}"
 
     warn_each(stations, effects.filled > 0, filled, "have filled voids; see filled_percent", job)
-    if rule == "ground":
-        mismatch = effects.height - effects.grid_height
-        warn_each(
-            stations,
-            abs(mismatch) > _LARGE_MISMATCH,
-            lambda i: (
-                f"its height is {abs(mismatch[i]):.0f} m {'above' if mismatch[i] > 0 else 'below'} "
-                "the grid, which is bent to meet it; check it, or use --station-height free or dem"
-            ),
-            "are far from the grid's height; see height_mismatch_m",
-            job,
-        )
+    if (options.station_height or "ground") != "ground":
+        return
+    mismatch, level = effects.height - effects.grid_height, options.water_level
+    afloat = (effects.grid_height < level - _SHALLOW) & (effects.height >= level)
+    afloat &= options.water_density > 0
+
+    def on_water(i: int) -> str:
+        water = f"the grid has {level - effects.grid_height[i]:.0f} m of water there"
+        return f"{water}, and its bed is bent up to the station; afloat, use --station-height free"
+
+    def apart(i: int) -> str:
+        height = f"its height is {abs(mismatch[i]):.0f} m {'above' if mismatch[i] > 0 else 'below'}"
+        remedy = "check it, or use --station-height free or dem"
+        return f"{height} the grid, which is bent to meet it; {remedy}"
+
+    warn_each(stations, afloat, on_water, "are over water; see dem_height_m", job)
+    far = (abs(mismatch) > _LARGE_MISMATCH) & ~afloat
+    warn_each(stations, far, apart, "are far from the grid's height; see height_mismatch_m", job)
 
 
 def warn_each(

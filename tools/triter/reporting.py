@@ -8,7 +8,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ...formats.triter import Config, Histogram, Page, ReportHeader, ReportRow, StationList
-from ...formats.triter.report import header_lines, page_lines, report_lines, row_line
+from ...formats.triter.report import (
+    header_lines,
+    mismatch_lines,
+    page_lines,
+    report_lines,
+    row_line,
+)
 from ...geodesy.terrain.model import RINGS, TerrainEffects
 from ..cli import Result, ResultTable, run_date
 from .outcome import Outcome
@@ -52,7 +58,7 @@ def build_result(stations: StationList, outcome: Outcome, options: Namespace) ->
 
         draw_maps(figure, stations, outcome)
 
-    return Result(tables, summary, lambda: _report(stations, effects, options), plot)
+    return Result(tables, summary, lambda: _report(stations, outcome, options), plot)
 
 
 def _station_table(stations: StationList, outcome: Outcome) -> ResultTable:
@@ -118,9 +124,16 @@ def _pages(stations: StationList, effects: TerrainEffects, both: bool) -> Iterat
         )
 
 
+def _mismatches(stations: StationList, outcome: Outcome) -> Iterator[tuple[str, float]]:
+    if (metres := outcome.columns.get("height_mismatch_m")) is not None:
+        table = ResultTable({"station": stations.names, "metres": metres})
+        yield from (row for row in table.rows() if row[1] is not None)
+
+
 def _report(
-    stations: StationList, effects: TerrainEffects, options: Namespace
+    stations: StationList, outcome: Outcome, options: Namespace
 ) -> Iterator[str] | Iterator[bytes]:
+    effects, mismatches = outcome.effects, _mismatches(stations, outcome)
     header = ReportHeader(
         project=options.project or os.path.splitext(os.path.basename(stations.path))[0],
         date=run_date(),
@@ -136,12 +149,16 @@ def _report(
     rows, paged = _rows(stations, effects), wants_rings(stations, options)
     pages = _pages(stations, effects, bool(options.histograms)) if paged else iter(())
     if options.printer is None:
-        return (line + "\n" for line in report_lines(header, rows, pages))
-    return _for_printer(options.printer, header, rows, pages)
+        return (line + "\n" for line in report_lines(header, rows, pages, mismatches))
+    return _for_printer(options.printer, header, rows, pages, mismatches)
 
 
 def _for_printer(
-    codes: Config, header: ReportHeader, rows: Iterator[ReportRow], pages: Iterator[Page]
+    codes: Config,
+    header: ReportHeader,
+    rows: Iterator[ReportRow],
+    pages: Iterator[Page],
+    mismatches: Iterator[tuple[str, float]],
 ) -> Iterator[bytes]:
     """The report with its results in compressed print, and each page on a new sheet."""
 
@@ -152,6 +169,7 @@ def _for_printer(
     yield from encoded(header_lines(header))
     yield codes.compressed_on + b"\n"
     yield from encoded(map(row_line, rows))
+    yield from encoded(mismatch_lines(mismatches))
     for page in pages:
         yield b"\f\n"
         yield from encoded(page_lines(page))

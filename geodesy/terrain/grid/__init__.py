@@ -5,7 +5,7 @@ the rest from a pyramid of blocks that hold the moments of the surface, so that 
 with the logarithm of the radius.
 """
 
-from .batches import Batch, Runner
+from .batches import Batch, Runner, Summed
 from .lattice import GEOGRAPHIC, ElevationGrid, Lattice, transform
 from .terrain import IN_VOID, OFF_GRID, GridEffects, GridTerrain, StationHeight, Stations
 
@@ -21,5 +21,6 @@ __all__ = [
     "Runner",
     "StationHeight",
     "Stations",
+    "Summed",
     "transform",
 ]

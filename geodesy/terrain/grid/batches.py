@@ -1,6 +1,7 @@
 """The units of work, which need nothing but themselves and so can be sent to another machine."""
 
 from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
 from typing import TypeAlias
@@ -8,7 +9,7 @@ from typing import TypeAlias
 import numpy as np
 
 from ...arrays import Floats, Integers
-from ...compiled import in_chunks
+from ...compiled import available_threads
 from .cells import sum_near_cells
 from .forest import Plan, join
 from .layout import FAR, SUM_FIELDS, TO_FILLED, Forest, Physics
@@ -32,21 +33,31 @@ class Batch:
     worth: float  # of a row, in stations, for the progress count
 
 
-# Yields each batch, a range of its rows and their sums, in the order given.
-Runner: TypeAlias = Callable[[Iterable[Batch]], Iterator[tuple[Batch, slice, Floats]]]
+Summed: TypeAlias = tuple[Batch, slice, Floats]  # a batch, some of its rows, and their sums
+Runner: TypeAlias = Callable[[Iterable[Batch]], Iterator[Summed]]  # keeps the order given
 
 
 def on_threads(threads: int | None) -> Runner:
-    def run(batches: Iterable[Batch]) -> Iterator[tuple[Batch, slice, Floats]]:
+    return partial(_run_on_threads, threads or available_threads())
+
+
+def _run_on_threads(threads: int, batches: Iterable[Batch]) -> Iterator[Summed]:
+    """With several threads, each batch is made ready while the one before it is summed."""
+    pool = ThreadPoolExecutor(threads)
+    running: Iterator[Summed] = iter(())
+    try:
         for batch in batches:
             work = partial(_sum_rows, batch, batch.prepare())
-            yield from in_chunks(work, len(batch.stations), batch.chunk, threads)
+            earlier, running = running, pool.map(work, range(0, len(batch.stations), batch.chunk))
+            yield from earlier if threads > 1 else running
+        yield from running
+    finally:
+        pool.shutdown(cancel_futures=True)
 
-    return run
 
-
-def _sum_rows(batch: Batch, summer: Summer, start: int, stop: int) -> tuple[Batch, slice, Floats]:
-    return batch, slice(start, stop), summer(batch.stations[start:stop])
+def _sum_rows(batch: Batch, summer: Summer, start: int) -> Summed:
+    rows = slice(start, start + batch.chunk)
+    return batch, rows, summer(batch.stations[rows])
 
 
 def no_sums(count: int) -> Floats:

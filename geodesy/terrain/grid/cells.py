@@ -41,6 +41,7 @@ from .layout import (
     Forest,
     Physics,
 )
+from .loading import quick_to_load
 from .moments import (
     CELL_RULE,
     Corners,
@@ -139,6 +140,7 @@ def _ring(
     )
 
 
+@quick_to_load
 @kernel(**LEAN)
 def sum_near_cells(
     forest: Forest, physics: Physics, stations: Floats, near: Indices, results: Floats

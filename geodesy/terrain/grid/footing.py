@@ -14,6 +14,7 @@ from .layout import (
     X_AXIS,
     Y_AXIS,
 )
+from .loading import quick_to_load
 from .triangles import bend_weight
 
 BEND_CELLS = 2.0  # how far the surface is bent towards a station, in the longer side of a cell
@@ -27,6 +28,7 @@ def surface_height(h00: float, h10: float, h01: float, h11: float, u: float, v: 
     return (h00 + h10 + h01 + h11 + twist * (h00 + h11 - h10 - h01)) / 4 + slopes / 2
 
 
+@quick_to_load
 @kernel(**LEAN)
 def sample_surface(nodes: Singles, u: Floats, v: Floats, heights: Floats) -> None:
     """Heights at fractional columns and rows. A node keeps its height beside a void."""
@@ -52,6 +54,7 @@ def _weight_at(here: View, u: float, v: float, radius: float) -> float:
     return bend_weight((there.x - here.x) ** 2 + (there.y - here.y) ** 2, radius)
 
 
+@quick_to_load
 @kernel(**LEAN)
 def place_stations(frames: Floats, top: int, u: Floats, v: Floats, stations: Floats) -> None:
     """Fill in all but the heights and radii, from a page's frames and indices within it.

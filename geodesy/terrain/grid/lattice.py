@@ -89,9 +89,11 @@ class Lattice:
         if self.geographic:
             turns = np.floor((east - self.cells[1] * self.x_step / 2) / 360 + 0.5)
             east = east - 360 * turns
-        return _snapped(east / self.x_step, self.cells[1]), _snapped(
-            (y - self.y) / self.y_step, self.cells[0]
-        )
+        return self.snapped(east / self.x_step, (y - self.y) / self.y_step)
+
+    def snapped(self, u: Floats, v: Floats) -> tuple[Floats, Floats]:
+        """Indices put on the node or the edge that only rounding parts them from."""
+        return _snapped(u, self.cells[1]), _snapped(v, self.cells[0])
 
     def holds(self, u: Floats, v: Floats) -> Flags:
         rows, columns = self.cells
@@ -164,9 +166,10 @@ def _finite(x: Floats, y: Floats) -> tuple[Floats, Floats]:
 
 
 def _snapped(index: Floats, last: int) -> Floats:
-    nearest, inside = np.rint(index), np.clip(index, 0, last)
+    nearest = np.rint(index)
     index = np.where(abs(index - nearest) < _ON_NODE, nearest, index)
-    return np.where(abs(index - inside) < _ON_EDGE, np.clip(index, 0, last), index)
+    np.clip(index, 0, last, out=index, where=(index > -_ON_EDGE) & (index < last + _ON_EDGE))
+    return index
 
 
 @lru_cache(maxsize=32)

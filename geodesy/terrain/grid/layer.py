@@ -30,7 +30,8 @@ from .layout import (
 from .pages import RING, Pages
 
 _SMALLEST_RADIUS = 6.0  # cells; within a smaller circle every prism is summed
-_CHUNK = 512
+_CHUNK = 256
+_BATCH_ROWS = 32_768  # bounds the memory that a dense survey takes
 _EXACT_CELLS = 20_000  # about how many make one task of exact sums
 _TILE = 8  # squares a side; a square is one block of a page's top patch
 
@@ -98,8 +99,13 @@ class Layer:
         tile = row // _TILE * (columns + _TILE) + column // _TILE
         page = tile * 8 + row % _TILE // 2 * 2 + column % _TILE // 4
         square = page * 8 + row % 2 * 4 + column % 4
-        order = np.argsort(square, kind="stable")
-        for members in _runs(order, tile):
+        # Neighbours take the same way down the pyramid, which the processor then foresees.
+        across, down = (index.astype(np.int64) >> 3 & 15 for index in (u, v))
+        order = np.argsort(square << 8 | down << 4 | across, kind="stable")
+        most = _BATCH_ROWS // request.radii.shape[1]
+        for members in (
+            run[at : at + most] for run in _runs(order, tile) for at in range(0, len(run), most)
+        ):
             parts = _runs(members, page)
             wanted = np.array([(row[part[0]] // 2, column[part[0]] // 4, 1) for part in parts])
             self.planner.read(wanted, work.threads)

@@ -31,17 +31,8 @@ NO_PATCH, NOT_BUILT = -1, -2
 # Columns of a frame: a patch's centre and two unit vectors of its plane, in space; the bilinear
 # map from (u, v) in blocks to that plane; half its extent; its longest block side; and that side
 # or, where the relief within a block is greater, the relief.
-CENTRE, X_AXIS, Y_AXIS, MAP, HALF_X, HALF_Y, SIDE, SIZE, FRAME_FIELDS = (
-    0,
-    3,
-    6,
-    9,
-    14,
-    15,
-    16,
-    17,
-    18,
-)
+CENTRE, X_AXIS, Y_AXIS, MAP = 0, 3, 6, 9
+HALF_X, HALF_Y, SIDE, SIZE, FRAME_FIELDS = range(14, 19)
 
 # Columns of a station: its place in space comes first.
 HEIGHT, GROUND, BEND, BEND_RADIUS, RADIUS, CELL_AREA, STATION_FIELDS = range(3, 10)

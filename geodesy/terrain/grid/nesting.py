@@ -13,14 +13,13 @@ from functools import partial
 import numpy as np
 
 from ...arrays import Floats, Singles
-from .footing import sample_surface
 from .lattice import ElevationGrid, Lattice
+from .sampling import resample
 
 # A lattice hands over after so many cells of the coarser one, or sooner if it is much the finer.
 _HANDOVER_CELLS = 64
 _FEWEST_COARSE_CELLS = 6.5
 _MOST_FINE_CELLS = 1500
-_SAMPLED = 1024  # cells a side, read at once
 
 
 @dataclass(frozen=True)
@@ -47,42 +46,27 @@ def nest(grids: Sequence[ElevationGrid]) -> list[Nested]:
     for index, layer in enumerate(layers):
         reach = math.inf if index == len(layers) - 1 else layer.handover(layers[-1])
         lattice = _widened(layer.own.lattice, [grid.lattice for grid in ordered], reach)
-        read = partial(_read_all, ordered, lattice)
+        read = partial(_read_all, ordered, layer.own, lattice)
         layers[index] = replace(layer, whole=ElevationGrid(lattice, read))
     return layers
 
 
-def sample(grid: ElevationGrid, u: Floats, v: Floats) -> Floats:
-    """The grid's surface at fractional columns and rows; NaN off the grid and in voids."""
-    heights = np.full(len(u), np.nan)
-    inside = np.flatnonzero(grid.lattice.holds(u, v))
-    square = (
-        v[inside].astype(int) // _SAMPLED * grid.lattice.columns + u[inside].astype(int) // _SAMPLED
-    )
-    order = np.argsort(square, kind="stable")
-    for members in np.split(inside[order], np.flatnonzero(np.diff(square[order])) + 1):
-        if len(members):
-            row, column = int(v[members].min()), int(u[members].min())
-            east, south, found = u[members] - column, v[members] - row, np.empty(len(members))
-            nodes = grid.window(row, column, int(south.max()) + 2, int(east.max()) + 2)
-            sample_surface(nodes, east, south, found)
-            heights[members] = found
-    return heights
-
-
-def sample_finest(grids: Sequence[ElevationGrid], x: Floats, y: Floats, crs: str | None) -> Floats:
-    """The surface of the first grid that has a height at each point."""
-    heights = np.full(len(x), np.nan)
+def _read_all(
+    grids: list[ElevationGrid], own: ElevationGrid, lattice: Lattice, rows: slice, columns: slice
+) -> Singles:
+    """A window of ``lattice``, which is ``own``'s, widened."""
+    heights = np.full((rows.stop - rows.start, columns.stop - columns.start), np.nan, np.float32)
+    top = round((own.lattice.y - lattice.y) / lattice.y_step)
+    left = round((own.lattice.x - lattice.x) / lattice.x_step)
     for grid in grids:
-        if len(missing := np.flatnonzero(np.isnan(heights))):
-            heights[missing] = sample(grid, *grid.lattice.indices(x[missing], y[missing], crs))
+        if not (missing := np.isnan(heights)).any():
+            break
+        if grid is own:
+            window = own.window(rows.start - top, columns.start - left, *heights.shape)
+            np.copyto(heights, window, where=missing)
+        else:
+            heights[missing] = resample(grid, lattice, rows.start, columns.start, missing)
     return heights
-
-
-def _read_all(grids: list[ElevationGrid], lattice: Lattice, rows: slice, columns: slice) -> Singles:
-    v, u = np.mgrid[rows, columns]
-    heights = sample_finest(grids, *lattice.coordinates(u.ravel(), v.ravel()), lattice.crs)
-    return heights.astype(np.float32).reshape(u.shape)
 
 
 def _widened(lattice: Lattice, others: list[Lattice], reach: float) -> Lattice:

@@ -11,7 +11,8 @@ from .batches import add_sums, no_sums
 from .lattice import ElevationGrid
 from .layer import Layer, Request, Work
 from .layout import AREA, SUM_FIELDS, TO_FILLED, Physics
-from .nesting import nest, sample
+from .nesting import nest
+from .sampling import sample
 
 
 @dataclass(frozen=True)

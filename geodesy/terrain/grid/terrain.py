@@ -26,7 +26,7 @@ from .layout import (
     TO_GAP,
     Physics,
 )
-from .nesting import sample_finest
+from .sampling import sample_finest
 from .survey import Layers, Survey, Totals
 
 StationHeight: TypeAlias = Literal["ground", "dem", "free"]
@@ -90,6 +90,12 @@ class GridTerrain:
             1 / (6 * MEAN_EARTH_RADIUS**2) if on_earth else 0.0,
         )
         self._layers = Layers(grids, physics)
+
+    @property
+    def crs(self) -> str | None:
+        """The system of the first grid that is not in degrees, if there is one."""
+        systems = (grid.lattice.crs for grid in self.grids if not grid.lattice.geographic)
+        return next(systems, GEOGRAPHIC)
 
     def holds(self, x: Floats, y: Floats, crs: str | None = GEOGRAPHIC) -> Flags:
         """Whether each point lies on one of the grids."""

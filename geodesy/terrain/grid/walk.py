@@ -26,6 +26,7 @@ from .layout import (
     Forest,
     Physics,
 )
+from .loading import quick_to_load
 from .moments import (
     cell_marks,
     cell_moments,
@@ -116,6 +117,7 @@ def _take_cells(
         enqueue(room, places, covered, (bed, top, wet), station.radius * (farthest > rim), physics)
 
 
+@quick_to_load
 @kernel(**LEAN)
 def walk(forest: Forest, physics: Physics, stations: Floats, results: Floats, room: Room) -> None:
     """Add each station's blocks to its row of ``results``, and list its nearest cells in ``room``.
