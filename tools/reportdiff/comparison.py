@@ -19,7 +19,8 @@ def compare(old: Contents, new: Contents, tolerances: Sequence[Tolerance]) -> Ou
     """Files of two layouts, such as a report and a CSV file, are compared in what they share."""
     outcome = Outcome(old.name, new.name, old.description)
     comparison = _Comparison(Side(old), Side(new), tolerances, outcome)
-    tables = match_tables(old.tables, new.tables, comparison.same_layout)
+    offered = [it.tables if comparison.same_layout else _portable(it) for it in (old, new)]
+    tables = match_tables(offered[0], offered[1], comparison.same_layout)
     for pair in tables.pairs:
         comparison.tables(*pair)
     if comparison.same_layout:
@@ -42,6 +43,12 @@ def compare(old: Contents, new: Contents, tolerances: Sequence[Tolerance]) -> Ou
 def incomparable(old: Contents, new: Contents) -> DataError:
     cause = f"cannot be compared with {new.name}: {old.description} against {new.description}"
     return DataError(cause, old.name)
+
+
+def _portable(contents: Contents) -> list[Table]:
+    """Of a legacy report, only the stations have the same rows in every other layout."""
+    stations = [table for table in contents.tables if table.name == "station"]
+    return stations if stations and contents.is_report else contents.tables
 
 
 def _changed_settings(old: Contents, new: Contents) -> Iterator[str]:
