@@ -1,0 +1,34 @@
+"""The commands of the suite."""
+
+import importlib
+from argparse import ArgumentParser
+from types import ModuleType
+
+FAMILIES = {
+    "Terrain": ("triter",),
+    "Gravimeters and networks": ("lcr-reduce", "lcr-adjust", "netadjust"),
+    "Heights and anomalies": ("physheight", "gravmodel", "gravanom"),
+    "Deflections and the geoid": ("astrog-a", "astrog-b", "astrog-c", "deflect", "stokes"),
+    "Archives": ("reportdiff", "gravconv", "regrav"),
+}
+COMMANDS = tuple(command for family in FAMILIES.values() for command in family)
+
+
+def module_of(command: str) -> ModuleType:
+    return importlib.import_module(".." + command.replace("-", "_"), __package__)
+
+
+def parser_of(command: str) -> ArgumentParser:
+    parser: ArgumentParser = module_of(command).build_parser()
+    return parser
+
+
+def summary_of(parser: ArgumentParser) -> str:
+    return str(vars(parser)["man_short_description"])
+
+
+def tool_list() -> str:
+    lines = []
+    for family, commands in FAMILIES.items():
+        lines += [family, *(f"  {name:12}{summary_of(parser_of(name))}" for name in commands), ""]
+    return "\n".join([*lines, "Try COMMAND --help, or regrav examples DIR.\n"])
