@@ -8,10 +8,11 @@ import os
 import subprocess
 import sys
 import tempfile
+from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
-from measure import SHARED, best_time, process, show, tool
+from measure import SHARED, Usage, best_time, process, show, tool
 
 from regrav.formats.grids import Grid, Lattice, read_grid, write_grid
 from regrav.geodesy.arrays import Floats
@@ -92,18 +93,21 @@ def plain_sums(grid: SphericalGrid, lat: float, lon: float, cap: float = np.pi) 
     return (far + near) * np.array([RADIUS, ARCSECONDS, ARCSECONDS]) * 1e-5 / GRAVITY
 
 
+def three_grids(folder: Path, *command: object) -> tuple[Usage, Floats]:
+    outputs = {f"--{name}-output": folder / f"{name}.nc" for name in ("grid", "xi", "eta")}
+    usage = process(*command, *(part for pair in outputs.items() for part in pair))
+    return usage, np.array([read_grid(path).values for path in outputs.values()])
+
+
 def globe(folder: Path) -> None:
     field = field_to(120)
     values, expected = field.anomalies(WORLD.y, WORLD.x), field.geoid(WORLD.y, WORLD.x)
     write_grid(Grid(WORLD, values, unit="mGal"), folder / "world.nc")
-    outputs = {name: folder / f"{name}.nc" for name in ("grid", "xi", "eta")}
     command = [tool("stokes"), folder / "world.nc", "--mean-gravity", GRAVITY * 1e5]
     process(*command, "--region", "0/10/0/1")  # compiles
-    command += [part for name, path in outputs.items() for part in (f"--{name}-output", path)]
     rows = []
     for name, options in (("stokes", []), ("stokes --threads 1", ["--threads", 1])):
-        usage = process(*command, *options)
-        found = np.array([read_grid(path).values for path in outputs.values()])
+        usage, found = three_grids(folder, *command, *options)
         figures = f"{usage.seconds:.1f}", f"{usage.megabytes:.0f}"
         rows.append([name, *figures, *percentages(found, expected)])
 
@@ -130,6 +134,23 @@ def off_nodes(field: Field, grid: SphericalGrid, lat: Floats, lon: Floats) -> No
         for name, way in ways.items()
     ]
     show("The same grid at 40 stations between its nodes", ["method", "ms each", *ERRORS], rows)
+
+
+def ellipsoid(folder: Path) -> None:
+    """What the spherical approximation costs: gravmodel's field lies on the ellipsoid."""
+    paths = {name: folder / f"model-{name}.nc" for name in ("anomaly", "zeta", "xi", "eta")}
+    model = [tool("gravmodel"), "-q", MODEL, "--min-degree", 2, "--max-degree", 120]
+    nodes = ["--region", "-180/180/-90/90", "--spacing", "15m"]
+    for name, path in paths.items():
+        process(*model, *nodes, "--quantity", name, "--grid-output", path)
+    expected = np.array([read_grid(path).values for path in paths.values()])[1:]
+    ways = {"stokes": [], "with --model to degree 10": ["--model", MODEL, "--max-degree", 10]}
+    rows = []
+    for name, options in ways.items():
+        found = three_grids(folder, tool("stokes"), paths["anomaly"], *options)[1]
+        metres = np.sqrt(np.mean((found[0] - expected[0]) ** 2))
+        rows.append([name, f"{metres:.3f}", *percentages(found, expected)])
+    show("EGM96, degrees 2-120, on the ellipsoid at 15'", ["program", "N (m)", *ERRORS], rows)
 
 
 def region(folder: Path) -> None:
@@ -168,4 +189,6 @@ def region(folder: Path) -> None:
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         globe(Path(scratch))
+        if MODEL.exists() and find_spec("pyharm"):
+            ellipsoid(Path(scratch))
         region(Path(scratch))

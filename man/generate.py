@@ -4,6 +4,7 @@ import argparse
 import configparser
 import importlib
 import os
+import re
 import sys
 from pathlib import Path
 from unittest import mock
@@ -22,6 +23,8 @@ ENVIRONMENT = (
     "SOURCE_DATE_EPOCH fixes the date printed in reports. "
     "REGRAV_TRACEBACK=1 shows a traceback in place of the one-line error."
 )
+# Text that starts a line with a point or an apostrophe, which groff would drop.
+_STRAY_REQUEST = re.compile(r"^(?=[.'])(?!\.(?:SH|SS|TP|B)\b)")
 
 
 def commands() -> list[str]:
@@ -37,7 +40,7 @@ def page(command: str) -> str:
         parser: argparse.ArgumentParser = module.build_parser()
         examples = [line.strip() for line in (parser.epilog or "").splitlines()[1:]]
         parser.epilog = None
-        body = str(Manpage(parser)).splitlines()[1:]
+        body = [_STRAY_REQUEST.sub(r"\\&", line) for line in str(Manpage(parser)).splitlines()[1:]]
     title = f'.TH {command.upper()} 1 "" "regrav {__version__}" "regrav manual"'
     literal = [line.replace("\\", "\\e").replace("-", "\\-") for line in examples]
     closing = [

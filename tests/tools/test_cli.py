@@ -135,3 +135,14 @@ def test_a_closed_pipe_ends_quietly():
         process.stdout.readline()
         process.stdout.close()
         assert (process.stderr.read(), process.wait()) == (b"", 141)
+
+
+def test_a_long_table_is_laid_out_as_a_short_one():
+    def lines(repeats):
+        columns = {"station": ["A", "010176", None], "g_mgal": [1.5, None, -978000.25]}
+        table = cli.ResultTable(
+            {name: own * repeats for name, own in columns.items()}, {"g_mgal": ".2f"}
+        )
+        return table.tabulated().splitlines()
+
+    assert lines(400) == lines(1)[:2] + lines(1)[2:] * 400

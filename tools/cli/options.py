@@ -99,10 +99,12 @@ def add_output_options(
         help="report (default), csv (one table at full precision) or json (all tables)",
     )
     if tables:
+        listed = ", ".join([f"{tables[0]} (default)", *tables[1:]])
         group.add_argument(
             "--table",
             choices=tables,
-            help=f"the table to write as csv (default: {tables[0]}); implies --format csv",
+            metavar="NAME",
+            help=f"the table to write as csv: {listed}; implies --format csv",
         )
     if plot:
         group.add_argument(

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _BATCH = 20_000
+_LONG = 1000  # rows
 
 
 @dataclass(frozen=True)
@@ -41,8 +42,11 @@ class ResultTable:
         rows = list(shown.rows())
         formats = [self.formats.get(name, "") for name in shown.columns]
         textual = [any(isinstance(row[i], str) for row in rows) for i in range(len(formats))]
+        cells = [list(map(_readable, row, formats)) for row in rows]
+        if len(rows) > _LONG:
+            return _plainly_tabulated(list(shown.columns), cells, textual)
         table = tabulate(
-            [list(map(_readable, row, formats)) for row in rows],
+            cells,
             headers=list(shown.columns),
             disable_numparse=True,  # station 010176 is not a number
             colalign=["left" if text else "right" for text in textual] if rows else None,
@@ -92,6 +96,15 @@ class Result:
                 separator = ",\n"
             yield "\n  ],\n"
         yield f'  "summary": {encode(_plain(self.summary))}\n}}\n'
+
+
+def _plainly_tabulated(names: list[str], cells: list[list[str]], textual: list[bool]) -> str:
+    """The layout of ``tabulate``, which takes ten times as long over each cell."""
+    columns = []
+    for name, own, text in zip(names, zip(*cells, strict=True), textual, strict=True):
+        width, pad = max(len(name) + 2, max(map(len, own))), str.ljust if text else str.rjust
+        columns.append([pad(cell, width) for cell in (name, "-" * width, *own)])
+    return "".join("  ".join(row).rstrip() + "\n" for row in zip(*columns, strict=True))
 
 
 def _plain(value: Any) -> Any:
