@@ -9,6 +9,7 @@ from ...formats.triter.stations import GridSamples
 from ...formats.triter.stations_1988 import COARSE, FINE
 from ...geodesy.arrays import Flags
 from ...geodesy.terrain.grid import GEOGRAPHIC, ElevationGrid, Lattice
+from ...geodesy.terrain.grid.sampling import resample
 from ..cli import Job
 from .grid_files import GridSet
 
@@ -35,8 +36,14 @@ def _lattices(local: GridSamples, crs: str | None, unit: float) -> dict[float, E
     if crs == GEOGRAPHIC:
         crs = f"+proj=aeqd +lon_0={local.x} +lat_0={local.y} +datum=WGS84"
         local = replace(local, x=0.0, y=0.0)
-    parts = {float(FINE): ~coarse, float(COARSE): coarse}
-    return {step: _grid(local, part, step, crs, unit) for step, part in parts.items() if part.any()}
+    wide = _grid(local, coarse, COARSE, crs, unit)
+    if coarse.all():
+        return {COARSE: wide}
+    fine, lattice = _grid(local, ~coarse, FINE, crs, unit), wide.lattice
+    # Or the band between the two would have no height of its own.
+    heights = wide.window(0, 0, lattice.rows, lattice.columns)
+    heights[np.isnan(heights)] = resample(fine, lattice, 0, 0, np.isnan(heights))
+    return {FINE: fine, COARSE: ElevationGrid.from_array(lattice, heights)}
 
 
 def _grid(
