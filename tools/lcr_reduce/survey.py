@@ -18,7 +18,7 @@ from ...geodesy.gravimeter.occupations import Visits
 from ...geodesy.least_squares import index_stations, name_some
 from ...geodesy.tide import GRAVIMETRIC_FACTOR, tide_correction_mgal
 from ..cli import DataError, Job, UsageError
-from .meters import Fleet, MeterUse, assemble_fleet
+from .meters import UNNAMED, Fleet, MeterUse, assemble_fleet
 from .options import LOOP_GAP
 from .remarks import Remark, Remarks
 
@@ -62,7 +62,8 @@ class Survey:
         return [self.fleet.meters[meter].name for meter in self.meters[first]]
 
     def loop_title(self, loop: int) -> str:
-        return f"{self.loop_names[loop]} of meter {self.loop_meters[loop]}"
+        name, meter = self.loop_names[loop], self.loop_meters[loop]
+        return name if meter == UNNAMED else f"{name} of meter {meter}"
 
     @cached_property
     def reading_mgal(self) -> Floats:
