@@ -6,7 +6,7 @@ The first unknowns are the gravity of the stations, in mGal above the first cont
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import TypeAlias, TypeVar
 
 import numpy as np
 from scipy import sparse
@@ -81,6 +81,7 @@ class Solution:
 
 
 Linearize: TypeAlias = Callable[[Floats, Floats], Conditions]
+_Solved = TypeVar("_Solved", Adjustment, Floats)
 
 
 class Iteration:
@@ -118,10 +119,14 @@ class Iteration:
         self._prior_values[of_control] = control.values[weighted] - self._datum
         self._prior_weights = np.concatenate([control.sigmas[weighted], priors.sigmas]) ** -2.0
 
-    def step(self, conditions: Conditions, estimated: Flags) -> float:
-        """Improve the stations and the ``estimated`` others; return the largest change in mGal."""
+    def step(self, conditions: Conditions, estimated: Flags, check_rank: bool = False) -> float:
+        """Improve the stations and the ``estimated`` others; return the largest change in mGal.
+
+        Without ``check_rank``, a rank deficiency may show only in ``finish``.
+        """
         before = self.unknowns[: self._stations].copy(), self.corrections
-        self._advance(conditions, estimated, with_statistics=False)
+        solve = self._solver.solve if check_rank else self._solver.approach
+        self._advance(conditions, estimated, solve)
         moved = np.abs(self.unknowns[: self._stations] - before[0]).max()
         return float(max(moved, np.abs(self.corrections - before[1]).max()))
 
@@ -137,8 +142,7 @@ class Iteration:
     def finish(self, linearize: Linearize, estimated: Flags) -> Solution:
         """A last step, with the statistics."""
         conditions = linearize(self.unknowns, self.corrections)
-        adjustment = self._advance(conditions, estimated, with_statistics=True)
-        assert adjustment is not None
+        adjustment = self._advance(conditions, estimated, self._solver.adjust)
         free, sigmas = self._free(estimated), np.zeros(len(self.unknowns))
         sigmas[free] = adjustment.sigmas
         return Solution(
@@ -158,8 +162,11 @@ class Iteration:
         return free
 
     def _advance(
-        self, conditions: Conditions, estimated: Flags, with_statistics: bool
-    ) -> Adjustment | None:
+        self,
+        conditions: Conditions,
+        estimated: Flags,
+        solve: Callable[[Matrix, Floats, Floats], _Solved],
+    ) -> _Solved:
         free, slopes = self._free(estimated), conditions.slopes
         own = _matrix(conditions.terms, (len(slopes), len(free)))
         design: Matrix = sparse.vstack([own, self._priors], format="csr")[:, free]
@@ -169,15 +176,15 @@ class Iteration:
         own_weights = 1 / np.sum(slopes**2 * self._variances, axis=1)
         problem = design, observed, np.concatenate([own_weights, self._prior_weights])
         try:
-            adjustment = self._solver.adjust(*problem) if with_statistics else None
-            change = adjustment.values if adjustment else self._solver.solve(*problem)
+            solved = solve(*problem)
         except RankDeficiencyError as error:
             raise RankDeficiencyError(np.flatnonzero(free)[error.unknowns]) from None
+        change = solved.values if isinstance(solved, Adjustment) else solved
         self.unknowns[free] += change
         correlates = own_weights * (np.asarray(design @ change)[: len(slopes)] - closing)
         self.corrections = -self._variances * slopes * correlates[:, None]
         self._steps += 1
-        return adjustment
+        return solved
 
 
 def _matrix(terms: Sequence[Terms], shape: tuple[int, int]) -> Matrix:

@@ -98,9 +98,8 @@ def adjust_loops(
     try:
         if model.calibrates:
             iteration.step(model.linearize(iteration.unknowns, iteration.corrections), model.linear)
-            iteration.step(
-                model.idealized(iteration.unknowns, iteration.corrections), model.estimated
-            )
+            ideal = model.idealized(iteration.unknowns, iteration.corrections)
+            iteration.step(ideal, model.estimated, check_rank=True)
             iteration.converge(model.linearize, model.estimated)
         solution = iteration.finish(model.linearize, model.estimated)
     except RankDeficiencyError as error:

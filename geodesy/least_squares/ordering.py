@@ -5,25 +5,39 @@ import math
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Integers
+from ..arrays import Flags, Integers
 from .matrices import Matrix
 
-# Up to this size the graph is held as a matrix of bits (8 MB). That is ten times quicker than
-# SuperLU's ordering when ties are long, which is when a network this small takes any time.
-_BIT_MATRIX_LIMIT = 8000
-_DENSE_SHARE = 0.4  # once every unknown meets this share of the others, order no longer matters
+# A small graph is held as a matrix of bits (8 MB), and so is a larger one with long ties (72 MB):
+# for those, that is ten times quicker than SuperLU's ordering.
+_SMALL, _BIT_MATRIX_LIMIT = 8000, 24_000
+_FEW_STEPS = 5
+_DENSE_SHARE = 0.25  # once every unknown meets this share of the others, order no longer matters
 
 
 def fill_reducing_order(pattern: Matrix) -> Integers:
     """The unknowns of a symmetric pattern in order of elimination; dense columns come last."""
     count = pattern.shape[0]
-    if count <= _BIT_MATRIX_LIMIT:
+    if count <= _SMALL or (count <= _BIT_MATRIX_LIMIT and has_long_ties(pattern)):
         return _least_degree_on_bits(pattern)
-    dense = np.diff(pattern.indptr) > 5 * math.sqrt(count)
+    dense = _dense_columns(pattern)
     thin = np.flatnonzero(~dense)
     if len(thin):
         thin = thin[_multiple_minimum_degree(pattern[thin][:, thin])]
     return np.concatenate([thin, np.flatnonzero(dense)])
+
+
+def has_long_ties(pattern: Matrix) -> bool:
+    """Whether a few steps lead from one unknown to most, dense columns aside: the factor fills."""
+    thin = ~_dense_columns(pattern)
+    reached = np.arange(len(thin)) == np.argmax(np.diff(pattern.indptr) * thin)
+    for _ in range(_FEW_STEPS):
+        reached = (abs(pattern) @ reached > 0) & thin
+    return bool(reached.mean() > 0.5)
+
+
+def _dense_columns(pattern: Matrix) -> Flags:
+    return np.diff(pattern.indptr) > 5 * math.sqrt(pattern.shape[0])
 
 
 def _multiple_minimum_degree(pattern: Matrix) -> Integers:

@@ -9,19 +9,38 @@ from .adjustment import Adjustment
 from .fronts import FrontTree, analyse
 from .matrices import Design, Matrix, as_matrix
 from .normals import Cofactors, Normals
+from .ordering import has_long_ties
 
 _UNCHECKED = 1e-8  # a smaller redundancy number is rounding error
+_WORTH_ITERATING = 2000  # unknowns
+_MOST_ITERATIONS = 400
 _ROUNDING = 16 * float(np.finfo(float).eps)
 
 
 class Solver:
     """Solves one problem after another, ordering anew only when the design's pattern changes.
 
-    Both methods raise RankDeficiencyError if some unknowns cannot be determined.
+    ``solve`` and ``adjust`` raise RankDeficiencyError if some unknowns cannot be determined.
     """
 
     def __init__(self) -> None:
         self._planned: tuple[Matrix, FrontTree] | None = None
+        self._iterates = True
+
+    def approach(self, design: Design, observed: Floats, weights: Floats) -> Floats:
+        """As ``solve``, for a step that ``adjust`` will follow: it may miss a rank deficiency.
+
+        Long ties make the factor dense, and conjugate gradients quick.
+        """
+        matrix = _checked(design, observed, weights)
+        if self._iterates and matrix.shape[1] > _WORTH_ITERATING:
+            normal = (matrix.T @ (sparse.diags_array(weights) @ matrix)).tocsr()
+            if has_long_ties(normal):
+                values = _conjugate_gradients(normal, matrix.T @ (weights * observed))
+                if values is not None:
+                    return values
+            self._iterates = False
+        return self.solve(matrix, observed, weights)
 
     def solve(self, design: Design, observed: Floats, weights: Floats) -> Floats:
         """The values alone, as the steps of a nonlinear problem need them."""
@@ -69,6 +88,17 @@ def solve(design: Design, observed: Floats, weights: Floats) -> Floats:
 def adjust(design: Design, observed: Floats, weights: Floats) -> Adjustment:
     """The least-squares values with all their statistics."""
     return Solver().adjust(design, observed, weights)
+
+
+def _conjugate_gradients(normal: Matrix, right: Floats) -> Floats | None:
+    from scipy.sparse.linalg import cg
+
+    if not (diagonal := normal.diagonal()).all():
+        return None
+    scales = sparse.diags_array(diagonal**-0.5)
+    scaled = (scales @ normal @ scales).tocsr()
+    values, unsettled = cg(scaled, scales @ right, rtol=1e-12, maxiter=_MOST_ITERATIONS)
+    return None if unsettled else np.asarray(scales @ values)
 
 
 def _same_pattern(first: Matrix, second: Matrix) -> bool:

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 from regrav.geodesy.errors import GeodesyError
-from regrav.geodesy.gravimeter.combined import adjust_intervals
-from regrav.geodesy.least_squares import Control
+from regrav.geodesy.gravimeter.calibration import Meter
+from regrav.geodesy.gravimeter.combined import Intervals, adjust_intervals
+from regrav.geodesy.least_squares import Control, Solver
 from support.gravimeter import dense_gauss_helmert, simulated_twin
 
 
@@ -75,3 +76,35 @@ def test_noise_does_not_pass_for_a_scale(seed, sigma):
     control = Control(twin.control.stations[:1], twin.control.values[:1], np.array([sigma], float))
     with pytest.raises(GeodesyError, match="cannot determine the scale of meter 13, 61, 257"):
         adjust_intervals(twin.intervals, twin.meters, control)
+
+
+def tangled_network():
+    """Enough stations, tied at random, for the steps to be taken by conjugate gradients."""
+    random, count = np.random.default_rng(2), 2100
+    gravity, start = random.uniform(0, 500, count), np.tile(np.arange(count), 4)
+    ends = np.column_stack([start, (start + random.integers(1, count, len(start))) % count])
+    readings = gravity[ends] / 1.0005 + random.normal(0, 0.019, ends.shape)
+    names = [str(station) for station in range(count)]
+    return gravity, Intervals(names, *ends.T, 0 * start, readings, np.ones(len(start)))
+
+
+def test_long_ties_give_the_same_by_iteration_as_by_factorization(monkeypatch):
+    gravity, intervals = tangled_network()
+    problem = intervals, [Meter("M")], Control(np.arange(3), gravity[:3], np.zeros(3))
+    with monkeypatch.context() as patch:
+        patch.delattr(Solver, "solve")
+        iterated = adjust_intervals(*problem)
+    monkeypatch.setattr(Solver, "approach", Solver.solve)
+    direct = adjust_intervals(*problem)
+    assert iterated.solution.g_mgal == pytest.approx(direct.solution.g_mgal, abs=1e-8)
+    assert iterated.solution.sigma_mgal == pytest.approx(direct.solution.sigma_mgal, rel=1e-8)
+    assert iterated.scales[0] == pytest.approx(1.0005, abs=3 * iterated.scale_sigmas[0])
+
+
+@pytest.mark.parametrize("sigma", [0, 0.01])
+def test_long_ties_do_not_hide_a_free_scale(sigma):
+    gravity, intervals = tangled_network()
+    with pytest.raises(GeodesyError, match="takes two control stations"):
+        adjust_intervals(
+            intervals, [Meter("M")], Control(np.arange(1), gravity[:1], np.full(1, sigma))
+        )
