@@ -1,6 +1,7 @@
 """triter on point elevations: the kind of job in Moura (2010), and a ten-million-point file."""
 
 import tempfile
+import time
 from pathlib import Path
 
 import numpy as np
@@ -57,21 +58,26 @@ def write_job(folder, model, stations):
 def main():
     model = elevation_model(1201)
     stations = subgrid(model, 20)
-    twice = [np.tile(column, 2) for column in stations]
     sample = [column[::40] for column in stations]
 
     def compute(chosen, **options):
         return terrain_from_points(chosen, model, RADIUS, threads=1, **options)
 
+    def each_station():
+        """From the first report of progress, when the region has been triangulated, to the last."""
+        reports = []
+        compute(stations, progress=lambda done: reports.append((time.perf_counter(), done)))
+        return (reports[-1][0] - reports[0][0]) / sum(done for _, done in reports[1:])
+
     mended, afresh = compute(stations), compute(sample, afresh=True)
-    whole, doubled = best_time(lambda: compute(stations), 5), best_time(lambda: compute(twice), 5)
+    whole, each = best_time(lambda: compute(stations), 7), min(each_station() for _ in range(5))
     closed = best_time(lambda: compute(stations, closed_form=True))
     peer = [with_qhull(station, model) for station in np.transpose(sample)]
     peer_time = best_time(lambda: with_qhull(np.transpose(sample)[0], model))
     ours = mended.correction_mgal[::40]
     rows = [
         ("points a station", f"{mended.points.mean():.0f}"),
-        ("each station, one core", f"{(doubled - whole) / 0.4:.2f} ms"),
+        ("each station, one core", f"{1000 * each:.2f} ms"),
         ("with its share of triangulating the 1.44 million points", f"{whole / 0.4:.2f} ms"),
         ("the same with --corrected", f"{closed / 0.4:.2f} ms"),
         ("each station afresh with scipy's Qhull", f"{1000 * peer_time:.0f} ms"),

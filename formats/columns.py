@@ -1,6 +1,5 @@
 """What a table's columns are called, and the columns that many tables share."""
 
-import math
 import re
 import unicodedata
 from collections.abc import Mapping
@@ -9,6 +8,8 @@ from functools import cached_property
 from typing import Literal, Self
 
 FOOT = 0.3048  # m
+# No measurement comes near these, and their squares and reciprocals are safe.
+SMALLEST, LARGEST = 1e-30, 1e12
 
 METRES = {"m": 1.0, "metres": 1.0, "meters": 1.0, "metros": 1.0, "masl": 1.0, "km": 1000.0} | {
     "ft": FOOT,
@@ -44,7 +45,7 @@ class Column:
     units: Mapping[str, float] = field(default_factory=dict, compare=False)
     required: bool = True
     blanks: bool = False
-    limits: tuple[float, float] = (-math.inf, math.inf)
+    limits: tuple[float, float] = (-LARGEST, LARGEST)
 
     def optional(self) -> Self:
         """The same column, which may be absent or have empty cells."""
@@ -92,5 +93,5 @@ SIGMA = Column(
     "sigma_mgal",
     ("sigma", "sd", "std", "stdev", "total_uncertainty", "uncertainty"),
     units=MILLIGALS,
-    limits=(0, math.inf),
+    limits=(0, LARGEST),
 )

@@ -128,9 +128,16 @@ def free_field(text: Text, line: int, name: str, kind: str, span: Span) -> Field
     value: Value = word
     if kind != "A":
         with _reading(text, name, line, span[0]):
-            plain = word.replace(",", ".") or "0"
+            plain = _with_decimal_point(word) or "0"
             value = parse_integer(plain) if kind == "I" else parse_real(plain)
     return Field(name, kind, value, line, *span)
+
+
+def _with_decimal_point(word: str) -> str:
+    """Of two kinds of mark, as in ``1.068,03``, the first groups the thousands."""
+    if "," in word and "." in word:
+        return repr(parse_real(word, "," if word.rfind(",") > word.rfind(".") else "."))
+    return word.replace(",", ".")
 
 
 def free_fields(

@@ -148,7 +148,7 @@ class _Head:
     """The first lines of a text: all that are filled, and those that are no comments."""
 
     def __init__(self, text: Text) -> None:
-        self.content = text.content[:_HEAD_CHARACTERS]
+        self.content = text.content[:_HEAD_CHARACTERS].replace("\xa0", " ")
         lines = split_lines(self.content)
         if len(text.content) > _HEAD_CHARACTERS and len(lines) > 1:
             lines.pop()

@@ -1,12 +1,11 @@
 """Tables of levelled sections: ``from,to,dn_m``, with lengths, errors and published differences."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .columns import METRES, Column
+from .columns import LARGEST, METRES, Column
 from .table import Table, TableSource, read_table
 from .ties import FROM, TO
 
@@ -27,7 +26,7 @@ LENGTH_M = Column("length_m", tuple(f"{n}_m" for n in _LENGTHS), limits=(0, 2e7)
 # With no unit in its header, a length could be in metres or in kilometres.
 BARE_LENGTH = Column("length", _LENGTHS, limits=(0, 2e7)).optional()
 SIGMA = Column(
-    "sigma_m", ("sigma", "sd", "std", "stdev"), units=METRES, limits=(0, math.inf)
+    "sigma_m", ("sigma", "sd", "std", "stdev"), units=METRES, limits=(0, LARGEST)
 ).optional()
 
 

@@ -11,7 +11,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from .columns import Column, header_key
+from .columns import SMALLEST, Column, header_key
 from .delimited import unprotect
 from .errors import FormatError, quoted, warn
 from .numbers import DecimalMark, decimal_marks, parse_angle, parse_real, reads_either_way
@@ -98,6 +98,8 @@ class Table:
             bounds = f"below {low:g}" if values[row] < low else f"above {min(high, 1e308):g}"
             cause = f"{column} {self._cells[column][row]} is {bounds}; check the value and its unit"
             raise self.error(cause, int(row), column)
+        if high < math.inf:
+            values[np.abs(values) < SMALLEST] *= 0
         return values
 
     def _plain_numbers(self, column: str) -> NDArray[np.float64] | None:
@@ -251,12 +253,16 @@ def _drop_unit_row(
     if not lines or not any(cells[column.name][0] for column in numeric):
         return
     units = {column.name: header_key(cells[column.name][0]) for column in numeric}
-    if not any(units.values()) or any(
-        units[column.name] and units[column.name] not in column.units for column in numeric
+    headings = {name: header_key(header.cells[header.found[name][0]]) for name in units}
+    # A unit that only repeats the end of its heading, as km under length_km, changes nothing.
+    if not any(units.values()) or not all(
+        (unit := units[column.name]) in column.units
+        or (headings[column.name].endswith(unit) and not unit.isdigit())
+        for column in numeric
     ):
         return
     for column in numeric:
-        if units[column.name]:
+        if units[column.name] in column.units:
             position = header.found[column.name][0]
             header.found[column.name] = position, column.units[units[column.name]]
     del lines[0]

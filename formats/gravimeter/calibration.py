@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from itertools import pairwise
+from dataclasses import dataclass, replace
+from itertools import pairwise, zip_longest
 from typing import Self
 
 from ..columns import MILLIGALS, Column
@@ -51,7 +51,7 @@ _NAMED = (
     re.compile(r"(?i)(?<![^\W_])([GD][- ]?#?\d{1,4})(?![^\W_]|[.,]\d)"),
     re.compile(r"(?i)(?:meter|metro|serial|\bnr|\bno|\bLCR)\b[\s,;:=.#\"-]*([A-Z]*-?\d+)\b"),
 )
-_ROUGH_NUMBER = re.compile(r"[+-]?(?=.*[0-9])[0-9OolISB.,]+(?:[eE][+-]?[0-9]+)?")
+_ROUGH_NUMBER = re.compile(r"[+-]?(?=.*[0-9])[0-9OolISB.,'’\s]+(?:[eE][+-]?[0-9]+)?")
 _NO_VALUE = re.compile(r"(?<![^\s;])-+(?:[.,]-+)?(?![^\s;])|\"")
 
 
@@ -157,7 +157,7 @@ def _records(text: Text) -> Iterator[Record]:
     for number, line in text.numbered():
         if (header := _header(line)) is not None:
             delimiter, places = header
-        elif places and _is_row(line, spans := _cells(line, delimiter)):
+        elif places and _is_headed_row(line, spans := _cells(line, delimiter), places["counter"]):
             yield _headed_row(text, number, spans, places)
         elif not places and _is_row(line, spans := _numbers(line)):
             yield from _plain_rows(text, number, spans)
@@ -193,6 +193,12 @@ def _is_row(line: str, spans: Sequence[Span]) -> bool:
     """Misread numbers count, so that their row is refused rather than taken for a title."""
     numbers = sum(_ROUGH_NUMBER.fullmatch(line, start, stop) is not None for start, stop in spans)
     return numbers >= 2 and not line.lstrip().startswith("#") and 3 * numbers >= len(line.split())
+
+
+def _is_headed_row(line: str, spans: Sequence[Span], counter: int) -> bool:
+    """A counter reading makes a row, however many words stand beside it."""
+    counted = counter < len(spans) and _ROUGH_NUMBER.fullmatch(line, *spans[counter])
+    return (bool(counted) and not line.lstrip().startswith("#")) or _is_row(line, spans)
 
 
 def _headed_row(text: Text, line: int, spans: Sequence[Span], places: dict[str, int]) -> Record:
@@ -262,16 +268,26 @@ def _maker_lines(table: CalibrationTable, language: str) -> Iterator[str]:
     blank = f"-{mark}-"
 
     def cells(row: CalibrationRow) -> str:
-        value = blank if row.value_mgal is None else f"{row.value_mgal:06.2f}"
         factor = blank if row.factor is None else f"{row.factor:.5f}"
-        return f"{row.counter:03g}\t{value}\t{factor}".replace(".", mark)
+        return f"{row.counter:03g}\t{row.value_mgal:06.2f}\t{factor}".replace(".", mark)
 
     if table.meter:
         yield from (title.format("_".join(table.meter.split())), "")
     if table.remark:
         yield from (f"# {table.remark}", "")
     yield f"{heading}\t{heading}"
-    half = (len(table.rows) + 1) // 2
-    right = [*map(cells, table.rows[half:]), f"\t{blank}\t{blank}"]
-    for row, other in zip(table.rows[:half], right, strict=False):
+    rows = _completed(table)
+    half = (len(rows) + 1) // 2
+    right = [*map(cells, rows[half:]), f"\t{blank}\t{blank}"]
+    for row, other in zip(rows[:half], right, strict=False):
         yield f"{cells(row)}\t{other}"
+
+
+def _completed(table: CalibrationTable) -> list[CalibrationRow]:
+    """The maker's layout has no room for a gap, so each column is filled in from the other."""
+    rows, summed = [], 0.0
+    for row, factor in zip_longest(table.rows, table.factors):
+        value = summed if row.value_mgal is None else row.value_mgal
+        rows.append(replace(row, value_mgal=value, factor=factor))
+        summed = value + table.step * (factor or 0.0)
+    return rows

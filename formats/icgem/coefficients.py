@@ -198,7 +198,7 @@ def _check_terms(
         cause = f"degree {n[row]} is above the header's max_degree of {stated}; mend one of them"
         raise text.error(cause, int(lines[row]))
     size = np.maximum(np.abs(terms["c"]), np.abs(terms["s"]))
-    for row in np.flatnonzero((size > MAX_COEFFICIENT) & (n > 0))[:1]:
+    for row in np.flatnonzero(size > MAX_COEFFICIENT + (n == 0))[:1]:
         cause = f"{size[row]:g} is too large a coefficient; is the line or the model truncated?"
         raise text.error(cause, int(lines[row]))
     places = n * (n + 1) // 2 + m

@@ -224,7 +224,7 @@ class ReportFile(CorrectionsFile):
     """A ``.rel`` file. Further elevation files are the fields ``elevation_file_2`` and so on."""
 
     def parse(self, text: Text) -> Iterator[Record]:
-        lines = text.numbered()
+        lines = ((number, line.replace("\xa0", " ")) for number, line in text.numbered())
         # Printer codes may stand before the title, on its line or on one of their own.
         number, line = next(
             ((n, s) for n, s in lines if TITLE in s or not _CONTROL.search(s)), (1, "")
@@ -240,6 +240,8 @@ class ReportFile(CorrectionsFile):
                 yield _checked(text, Record(kind, fields))
                 fields = []
             if label and name:
+                if not fields and name != "station":
+                    raise text.error("this line belongs in the header or on a page", number)
                 kind = "page" if name == "station" else kind
                 fields.append(_labelled_field(text, number, name, label.end(), fields))
             elif line.strip() == _MISMATCH_TITLE:
@@ -262,7 +264,7 @@ class ReportFile(CorrectionsFile):
     @property
     def header(self) -> ReportHeader:
         record = self.records[0]
-        date = re.fullmatch(r"(\d+)/ *(\d+)/ *(\d+)", record.string("date"))
+        date = re.fullmatch(r"(\d+)/\s*(\d+)/\s*(\d+)", record.string("date"))
         try:
             day, month, year = map(int, date.groups() if date else ())
             executed = datetime.date(year + 1900 * (year < 100), month, day)

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from regrav.formats.errors import FormatError
-from regrav.formats.gravimeter.calibration import CalibrationFile, read_calibration
+from regrav.formats.gravimeter.calibration import CalibrationFile, CalibrationRow, read_calibration
 from regrav.formats.gravimeter.report import CalibrationReport
 from regrav.formats.text import Text
 from support.gravimeter import DIAS, G257, SIMULATED, column, gravity_of, rows_of
@@ -75,6 +75,33 @@ def test_other_layouts(content):
     (table,) = read_calibration(Text(content.replace("|", "\n")))
     assert (table.meter.replace("-", ""), table.rows[0].counter) == ("G7", 100)
     assert table.factors == pytest.approx([1.05, 1.06])
+
+
+@pytest.mark.parametrize(
+    "row",
+    [
+        "1 000;1 068,03;1,07",
+        "1\u202f000;1\xa0068,03;1,07",
+        "1000;1.068,03;1,07",
+        "1'000;1,068.03;1.07",
+        "1000;1068.03;1.07;read again on a clean copy of the maker's own sheet",
+    ],
+)
+def test_no_row_of_a_table_is_passed_over(row):
+    rows = "counter;mgal;factor\n800;854,43;1,068\n900;961,23;1,068\n"
+    (table,) = read_calibration(Text(rows + row))
+    assert table.rows[-1] == CalibrationRow(1000, 1068.03, 1.07, 4)
+
+
+@pytest.mark.parametrize(
+    "content", ["counter,factor|0,1.05|100,1.06|200,1.07", "counter,mgal|0,0|100,105|200,211"]
+)
+def test_the_makers_layout_gets_the_column_that_a_table_lacks(content):
+    (table,) = CalibrationFile.from_tables(
+        read_calibration(Text(content.replace("|", "\n")))
+    ).tables
+    assert [row.value_mgal for row in table.rows] == [0, 105, 211]
+    assert [row.factor for row in table.rows[:2]] == [1.05, 1.06]
 
 
 @pytest.mark.parametrize(

@@ -112,3 +112,10 @@ def test_a_listing_costs_no_numpy():
 @given(st.text('0123456789 .,;-−\t\n#"eOa', max_size=200))
 def test_any_text_gets_an_answer(content):
     assert name_of(content) in {*FORMATS, None}
+
+
+def test_a_report_copied_from_a_web_page():
+    report = (FIXTURES / "moura-2010" / "figure-3.3-transcribed.rel").read_text()
+    plain, copied = (read_document(Text(report.replace(" ", blank))) for blank in " \xa0")
+    assert copied.header.rock_density == 2.67
+    assert [row.height for row in copied.rows] == [row.height for row in plain.rows]

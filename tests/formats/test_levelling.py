@@ -85,3 +85,8 @@ def test_a_station_may_repeat_only_with_the_same_values():
     assert np.isnan(same[DENSITY][0])
     with pytest.raises(FormatError, match="A has another g_mgal on line 2"):
         stations("station,g\nA,979000\nA,979001\n").rows_by_name()
+
+
+def test_a_row_of_units_may_repeat_those_in_the_header():
+    sections = read_sections(Text("from,to,dn,length_km\n,,mm,km\nA,B,1500,2\n"))
+    assert (sections.rise.tolist(), sections.length.tolist()) == ([1.5], [2000])

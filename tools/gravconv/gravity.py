@@ -39,7 +39,8 @@ def calibration_dataset(document: CalibrationFile, request: Request) -> Dataset:
 def calibration_file(source: Text | Workbook, request: Request) -> Document:
     tables = _named(read_calibration(source), request)
     document = CalibrationFile.from_tables(tables, request.option("language") or "pt")
-    if _values(document.tables) != _values(tables):
+    pairs = zip(_values(tables), _values(document.tables), strict=True)
+    if any(given not in (None, written) for given, written in pairs):
         request.loses("decimals beyond the maker's two of a value and five of a factor")
     headings = source.sheets[0][0] if isinstance(source, Workbook) else column_names(source)
     if len([heading for heading in set(headings) if not known_as(heading, [METER])]) > 3:
@@ -47,8 +48,9 @@ def calibration_file(source: Text | Workbook, request: Request) -> Document:
     return document
 
 
-def _values(tables: Sequence[CalibrationTable]) -> list[tuple[float | None, ...]]:
-    return [(row.counter, row.value_mgal, row.factor) for table in tables for row in table.rows]
+def _values(tables: Sequence[CalibrationTable]) -> list[float | None]:
+    rows = (row for table in tables for row in table.rows)
+    return [value for row in rows for value in (row.counter, row.value_mgal, row.factor)]
 
 
 def _named(tables: Sequence[CalibrationTable], request: Request) -> list[CalibrationTable]:

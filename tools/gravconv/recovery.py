@@ -22,6 +22,7 @@ Parser: TypeAlias = Callable[[Text], Document]
 _Found = TypeVar("_Found")
 _BAD_WORD = re.compile(r"is not a (?:whole )?number|too large a number|unknown .* code")
 _DONORS, _LEADERS = 8, 3
+_CASCADE = 6  # lines
 _FAR_ENOUGH = 40  # lines read after a patch that prove it: more than any one record
 _LOOK_ALIKES = str.maketrans("OolISB", "001158")
 _LONGEST_RUN = 32  # of like lines: the cards of a local grid
@@ -111,6 +112,14 @@ class Trial:
     def is_in_a_word(self) -> bool:
         return bool(self.error and self.error.column and _BAD_WORD.search(self.error.cause))
 
+    @property
+    def has_lost_its_place(self) -> bool:
+        """Line after line has the wrong shape: one misplaced line is blamed on all that follow."""
+        last = self.mended[-_CASCADE:]
+        lines = [fault.line or 0 for fault in last]
+        alike = len({fault.cause for fault in last}) == 1 and not self.is_in_a_word
+        return alike and len(last) == _CASCADE and lines[-1] - lines[0] < _CASCADE
+
     def in_file(self, fault: Fault) -> list[Fault]:
         """A fault of the patched text under its line in the file, unless a patch caused it."""
         if fault.line is None:
@@ -127,6 +136,8 @@ def recover(lines: Sequence[str], parse: Parser, samples: Sequence[str] | None =
     # Patches that get equally far but leave different counts of lines may yet part ways.
     leaders = [Trial(_Draft(list(lines), [*range(1, len(lines) + 1)]), parse)]
     while leaders[0].error is not None and len(leaders[0].faults) < MAX_FAULTS:
+        if leaders[0].has_lost_its_place:
+            break
         further = [each for trial in leaders for each in _attempts(trial, parse, samples)]
         if not further:
             break

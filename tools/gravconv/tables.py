@@ -44,7 +44,8 @@ def own_columns(content: Text | Workbook) -> list[Column]:
     columns = []
     for heading in dict.fromkeys(headings):
         known = known_as(heading, (*NAMES, LONGITUDE, LATITUDE))
-        columns.append(Column(heading, kind=known.kind if known else "number", blanks=True))
+        kind = known.kind if known else "number"
+        columns.append(Column(heading, kind=kind, blanks=True, limits=(-np.inf, np.inf)))
     return columns
 
 

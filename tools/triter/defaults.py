@@ -12,6 +12,8 @@ from .menu import run_menu, save_defaults
 
 DEFAULT_CONFIG = "DEFAULT.CFG"
 
+_LEAST_DENSITY = 0.001
+
 
 def apply_defaults(options: Namespace, job: Job) -> bool:
     """Fill in the files, the densities and ``printer``; False if the user quit the menu.
@@ -93,8 +95,8 @@ def _take_files(options: Namespace, job: Job, config: Config, folder: str) -> No
 
 
 def _check_model(options: Namespace) -> None:
-    if options.density == 0:
-        raise UsageError("the rock density must be above zero")
+    if options.density < _LEAST_DENSITY:
+        raise UsageError(f"the rock density must be above zero: at least {_LEAST_DENSITY} g/cm3")
     if not 6e-11 < options.gravitational_constant < 7e-11:
         raise UsageError("--gravitational-constant is in SI units, near 6.67e-11")
     if abs(options.latitude) > 90:
