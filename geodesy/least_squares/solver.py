@@ -36,7 +36,7 @@ class Solver:
         if self._iterates and matrix.shape[1] > _WORTH_ITERATING:
             normal = (matrix.T @ (sparse.diags_array(weights) @ matrix)).tocsr()
             if has_long_ties(normal):
-                values = _conjugate_gradients(normal, matrix.T @ (weights * observed))
+                values = _conjugate_gradients(normal, np.asarray(matrix.T @ (weights * observed)))
                 if values is not None:
                     return values
             self._iterates = False
@@ -95,10 +95,10 @@ def _conjugate_gradients(normal: Matrix, right: Floats) -> Floats | None:
 
     if not (diagonal := normal.diagonal()).all():
         return None
-    scales = sparse.diags_array(diagonal**-0.5)
-    scaled = (scales @ normal @ scales).tocsr()
-    values, unsettled = cg(scaled, scales @ right, rtol=1e-12, maxiter=_MOST_ITERATIONS)
-    return None if unsettled else np.asarray(scales @ values)
+    scales = diagonal**-0.5
+    scaled = (sparse.diags_array(scales) @ normal @ sparse.diags_array(scales)).tocsr()
+    values, unsettled = cg(scaled, scales * right, rtol=1e-12, maxiter=_MOST_ITERATIONS)
+    return None if unsettled else np.asarray(scales * values)
 
 
 def _same_pattern(first: Matrix, second: Matrix) -> bool:
