@@ -98,8 +98,8 @@ class Table:
             bounds = f"below {low:g}" if values[row] < low else f"above {min(high, 1e308):g}"
             cause = f"{column} {self._cells[column][row]} is {bounds}; check the value and its unit"
             raise self.error(cause, int(row), column)
-        if high < math.inf:
-            values[np.abs(values) < SMALLEST] *= 0
+        if low == 0:  # a standard error or a length, which will be divided by
+            values[values < SMALLEST] = 0
         return values
 
     def _plain_numbers(self, column: str) -> NDArray[np.float64] | None:

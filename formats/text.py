@@ -119,8 +119,10 @@ class Text:
 
 def split_lines(content: str) -> list[str]:
     """Split at CR, LF or both. Unlike str.splitlines, a form feed stays in its line."""
-    if "\r" in content:
-        content = content.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if "\r\r\n" in content:
+        content = _LINE_END.sub("\n", content)
+    elif "\r" in content:
+        content = content.replace("\r\n", "\n").replace("\r", "\n")
     lines = content.split("\n")
     if not lines[-1]:
         lines.pop()

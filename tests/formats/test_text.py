@@ -1,7 +1,7 @@
 import gzip
 
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from regrav.formats import text as text_module
@@ -65,6 +65,7 @@ def test_a_letter_that_the_encoding_lacks_is_refused():
 
 
 @given(st.text("a\r\n", max_size=40), st.integers(1, 6))
+@example("a\r\r\r\n", 1)
 def test_blocks_number_the_lines_as_the_whole_does(content, size):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(text_module, "_BLOCK", size)

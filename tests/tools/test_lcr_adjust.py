@@ -78,10 +78,11 @@ def test_the_report_layout(means, language, file_regression):
     file_regression.check(done.out, encoding="utf-8")
 
 
-def test_the_loop_report_layout(file_regression):
-    done = run("lcr-adjust", READINGS, CONTROL, *LOOPS, *TABLES, *PLACES)
+def test_the_loop_report_layout(file_regression, monkeypatch):
+    monkeypatch.chdir(SIMULATED)
+    done = run("lcr-adjust", READINGS.name, CONTROL, *LOOPS, *TABLES, *PLACES)
     assert "readings.csv:19: warning: the reading at BASE is a suspect" in done.err
-    file_regression.check(done.out.replace(f"{SIMULATED}/", ""), encoding="utf-8")
+    file_regression.check(done.out, encoding="utf-8")
 
 
 def twin_intervals(twin):
