@@ -135,7 +135,7 @@ def cg6_rows(text: Text) -> Iterator[ExportRow]:
     for line, content in data_lines(text):
         if CG6_HEADER.match(content[:1000]):
             names = re.findall(r'[^,;\s/"]+', content)
-            _require(text, line, names, ("Date", "Time", "TideCorr"))
+            _require(text, line, names, ("Station", "Date", "Time", "CorrGrav", "TideCorr"))
         elif content.startswith("/"):
             name, value = _setting(content)
             meter = value.lstrip("0") if name == "Instrument Serial Number" else meter

@@ -4,7 +4,7 @@ import re
 import numpy as np
 import openpyxl
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from regrav.formats.errors import FormatError, FormatWarning
@@ -159,6 +159,7 @@ def test_a_cut_line_is_refused(content, line):
 
 @pytest.mark.filterwarnings("ignore::regrav.formats.errors.FormatWarning")
 @given(st.integers(0, 450), st.integers(0, 12), st.text("019.,-/:\t\n #x", max_size=5))
+@example(59, 0, ":")
 def test_damage_is_read_or_refused(start, length, filler):
     for content in CG5, CG6, BURRIS, BURRIS_HEADED, TSOFT:
         with contextlib.suppress(FormatError):
