@@ -301,4 +301,6 @@ def _is_neighbour_list(head: _Head) -> bool:
 def _is_station_2010(words: list[str]) -> bool:
     """A name and four numbers, of which one may be mistyped."""
     readable = sum(map(bool, map(_NUMBER.fullmatch, words[-4:])))
+    if any(re.fullmatch(r"\d\d?:\d\d:\d\d", word) for word in words):
+        return False  # a log of readings
     return 5 <= len(words) <= 12 and readable >= 3 and not (len(words) > 6 and _are_numbers(words))

@@ -19,6 +19,7 @@ LEVELLED_HEIGHT = Column(
     (
         *("leveled_height", "orthometric_height", "orthometric", "helmert_height", "helmert"),
         *("ortho_height", "h_ortho", "altitude_ortometrica"),
+        *("ortho_ht", "orthometric_ht", "navd88_orthometric_ht"),
     ),
     units=METRES,
     limits=GROUND,
@@ -28,6 +29,7 @@ ELLIPSOIDAL_HEIGHT = Column(
     (
         *("ellipsoid_height", "geodetic_height", "ellipsoidal", "h_ell", "ell_height"),
         *("h_ellipsoidal", "altitude_geometrica", "altitude_elipsoidal"),
+        *("ellip_ht", "ellipsoid_ht", "geodetic_ht", "igs08_geodetic_ht"),
     ),
     units=METRES,
     limits=(GROUND[0], 1e9),

@@ -119,3 +119,7 @@ def test_a_report_copied_from_a_web_page():
     plain, copied = (read_document(Text(report.replace(" ", blank))) for blank in " \xa0")
     assert copied.header.rock_density == 2.67
     assert [row.height for row in copied.rows] == [row.height for row in plain.rows]
+
+
+def test_a_log_of_readings_is_no_station_file():
+    assert name_of("80006 2010-04-22 08:15:30 5120.105 0.005 355 -999.9\n" * 3) is None

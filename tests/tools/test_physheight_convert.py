@@ -166,3 +166,14 @@ def test_a_benchmark_off_the_grid_does_not_spoil_the_rest_of_a_line(mountain, tm
     assert "station B has no Mader or Niethammer height" in done.error(3)
     corrections = numbers(done.rows, "niethammer_correction_m")
     assert corrections == pytest.approx([0, np.nan, 0], abs=1e-9, nan_ok=True)
+
+
+def test_gnss_and_egm96_give_the_levelled_heights_of_colorado():
+    pytest.importorskip("pyharm")
+    path = shared("public/geopotential/colorado_gnss_levelling.csv")
+    model = "--model", shared("public/geopotential/EGM96.gfc.gz"), "--datum-potential", 62636856.0
+    ours = numbers(convert(path, "ellipsoidal", *model).rows, "helmert_m")
+    levelled = np.genfromtxt(path, delimiter=",", skip_header=1, usecols=4, comments=None)
+    # NAVD 88 lies about 0.8 m off the global geoid there, and EGM96 is good to half a metre.
+    assert 0.3 < np.mean(levelled - ours) < 1.3
+    assert np.std(levelled - ours) < 0.5

@@ -1,5 +1,6 @@
 """Two reports: what counts, what does not, and what is trouble."""
 
+import random
 import re
 
 import pytest
@@ -263,6 +264,13 @@ def test_comparing_nothing_is_trouble(diff, old, new, cause):
     done = diff(old, new)
     assert re.search(cause, done.error(2))
     assert done.out == ""
+
+
+def test_random_bytes_are_never_the_same(diff):
+    chance = random.Random(0)
+    for size in (40, 300, 3000) * 60:
+        noise = b"7 " + chance.randbytes(size) + b"\x01\x02"
+        assert diff(noise, noise).status == 2
 
 
 def test_a_report_against_its_summary(diff):

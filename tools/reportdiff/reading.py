@@ -1,5 +1,6 @@
 """From a file to its contents, by the most particular reader that fits."""
 
+import re
 from dataclasses import dataclass
 from functools import cached_property, partial
 
@@ -23,6 +24,8 @@ TEXT = "text"
 TEXT_NOTE = "not a report or a table, so compared number by number"
 
 _ZIP = b"PK\x03\x04"
+_CONTROL = re.compile(r"[\x01-\x08\x0e-\x1f]")
+_MOST_CONTROL = 0.04  # printer codes are fewer; in random bytes they are a tenth
 
 
 @dataclass
@@ -69,9 +72,18 @@ class File:
             return _workbook_contents(self.data, self.name)
         if known := self.report_format:
             return report_contents(known, self.document(known))
+        _refuse_binary(self.text)
         if self.format and self.format.name in ("json", "geojson"):
             return json_contents(self.text)
         return ruled_contents(self.text) or delimited_contents(self.text) or as_text(self.text)
+
+
+def _refuse_binary(text: Text) -> None:
+    """No layout vouches for a file that is no report, so all of it must be text, and be read."""
+    stray = len(_CONTROL.findall(text.content))
+    if stray > _MOST_CONTROL * len(text.content) or re.search(rb"[0-9A-Za-z]", text.trailer):
+        cause = "not a report, and binary or cut by a Ctrl-Z; --bytes compares any two files"
+        raise FormatError(cause, text.name)
 
 
 def as_text(text: Text) -> Contents:
