@@ -72,6 +72,7 @@ class NetworkReport(Document):
                 raise text.error(f"{quoted(first.strip())} is not a heading of this report", number)
             if block:
                 records += (_columns if section.across else _rows)(text, section.kind, block)
+        _check_alike(text, records)
         _check_complete(text, records)
         return records
 
@@ -188,6 +189,14 @@ def _field(text: Text, line: int, label: str, span: Span) -> Field:
     if kind != "A" and text.lines[line - 1][span[0] : span[1]] == _NO_VALUE:
         return Field(name, kind, None, line, *span)
     return free_field(text, line, name, kind, span)
+
+
+def _check_alike(text: Text, records: list[Record]) -> None:
+    """A table that is laid across goes on in blocks, which all start with the same label."""
+    labels: dict[str, str] = {}
+    for record in records:
+        if (label := labels.setdefault(record.kind, next(iter(record)))) not in record:
+            raise text.error(f"this block has no line {label}; it is damaged", record.line)
 
 
 def _check_complete(text: Text, records: list[Record]) -> None:

@@ -8,6 +8,7 @@ from typing import Self
 
 from ..columns import MILLIGALS, Column
 from ..fields import Field, Span, free_field, number_spans
+from ..numbers import DecimalMark, decimal_marks, parse_real, reads_either_way
 from ..records import Document, Record
 from ..table import TableSource, load_table_source
 from ..table_layout import match_header
@@ -210,7 +211,16 @@ def _headed_row(text: Text, line: int, spans: Sequence[Span], places: dict[str, 
     ]
     if not any(field.name == "counter" for field in fields):
         raise text.error("the counter reading is missing; fill it in", line)
-    return Record("row", fields)
+    marks = decimal_marks(content[it.start : it.stop] for it in fields if it.kind == "F")
+    return Record("row", [_ungrouped(field, content, marks) for field in fields])
+
+
+def _ungrouped(field: Field, line: str, marks: set[DecimalMark]) -> Field:
+    """In a row with the factor ``1.06780``, ``1,000`` is a thousand."""
+    word = line[field.start : field.stop]
+    if field.kind == "F" and len(marks) == 1 and reads_either_way(word):
+        return replace(field, value=parse_real(word, *marks))
+    return field
 
 
 def _plain_rows(text: Text, line: int, spans: Sequence[Span]) -> Iterator[Record]:

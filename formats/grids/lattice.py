@@ -46,7 +46,7 @@ class Lattice:
 
     def __post_init__(self) -> None:
         check_shape(self.columns, self.rows)
-        if not (self.dx > 0 and self.dy > 0 and math.isfinite(self.east + self.north)):
+        if not (self.dx > 1e-12 and self.dy > 1e-12 and math.isfinite(self.east + self.north)):
             raise FormatError(
                 "the limits must be finite and the spacing above zero; check the header"
             )

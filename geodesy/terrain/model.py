@@ -6,6 +6,7 @@ from ..arrays import Floats, Integers
 from ..constants import GRAVITATIONAL_CONSTANT, ROCK_DENSITY, SEA_WATER_DENSITY
 from ..errors import GeodesyError
 
+MIN_RADIUS = 0.001  # m
 RINGS = 20  # of equal width out to the radius, in a histogram
 
 

@@ -55,3 +55,24 @@ def test_a_check_stops_where_a_misplaced_heading_spoils_every_line():
     found = run("gravconv", "-", "--check", stdin=damaged).out.splitlines()
     assert len(found) < 10
     assert "the rest cannot be checked" in found[-1]
+
+
+def test_a_block_of_a_network_report_that_lost_its_names():
+    report = run("netadjust", NETWORK / "ties.csv", NETWORK / "control.csv").out
+    before, _, rest = report.rpartition("\n\nstation ")
+    damaged = before + "\n\n" + rest.partition("\n")[2]
+    assert "has no line station" in run("gravconv", "-", "--to", "csv", stdin=damaged).error()
+
+
+@pytest.mark.parametrize(
+    "names",
+    [["rupert-1988/LOCAL.TST"], ["simulated/bouguer/readings.csv", "simulated/bouguer/hill.asc"]],
+)
+def test_a_vanishing_radius(names):
+    files = (FIXTURES / name for name in names)
+    assert "between 1 mm" in run("triter", *files, "--radius", 1e-320, "-q").error()
+
+
+def test_a_vanishing_cell():
+    grid = "ncols 2\nnrows 2\nxllcorner 0\nyllcorner 0\ncellsize 1e-320\n1 2\n3 4\n"
+    assert "spacing" in run("gravconv", "-", "--from", "grid", "--to", "csv", stdin=grid).error()

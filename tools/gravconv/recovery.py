@@ -117,7 +117,8 @@ class Trial:
         """Line after line has the wrong shape: one misplaced line is blamed on all that follow."""
         last = self.mended[-_CASCADE:]
         lines = [fault.line or 0 for fault in last]
-        alike = len({fault.cause for fault in last}) == 1 and not self.is_in_a_word
+        causes = {re.sub("'.*'", "", fault.cause) for fault in last}
+        alike = len(causes) == 1 and not self.is_in_a_word
         return alike and len(last) == _CASCADE and lines[-1] - lines[0] < _CASCADE
 
     def in_file(self, fault: Fault) -> list[Fault]:
