@@ -19,12 +19,11 @@ CORNER = rasterio.Affine(1 / 120, 0, 10 - 1 / 240, 0, -1 / 120, 40 + 3.5 / 120)
 def geotiff(path, values=PLANE, transform=CORNER, crs="EPSG:4326", band=None, **options):
     """``values`` has the south row first, and is stored with the north row first."""
     rows, columns = values.shape
+    options.setdefault("driver", "GTiff")
     layout = {"width": columns, "height": rows, "count": 1, "dtype": values.dtype}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
-        with rasterio.open(
-            path, "w", driver="GTiff", crs=crs, transform=transform, **layout, **options
-        ) as dataset:
+        with rasterio.open(path, "w", crs=crs, transform=transform, **layout, **options) as dataset:
             for name, value in (band or {}).items():
                 setattr(dataset, name, (value,))
             dataset.write(values[::-1], 1)
@@ -38,6 +37,9 @@ def with_overviews(path):
 
 
 def by_gdal(path, driver, values=PLANE, crs="EPSG:4326", transform=CORNER, **options):
+    if driver == "GS7BG":  # some releases of GDAL cannot copy into this format
+        with rasterio.Env(GDAL_PAM_ENABLED="NO"):
+            return geotiff(path, values, transform, None, driver=driver, **options)
     source = geotiff(path.with_name("source.tiff"), values, transform, crs)
     with rasterio.Env(GDAL_PAM_ENABLED="NO"):
         rasterio.shutil.copy(source, path, driver=driver, **options)

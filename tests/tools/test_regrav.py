@@ -168,7 +168,7 @@ def test_fish_completes(tmp_path):
 
 def test_zsh_is_given_the_options_of_the_subcommand(tmp_path):
     commands = (
-        'compdef() { :; }; _arguments() { print -l "${@%%[=\\[]*}"; }; source ./script;'
+        'compdef() { :; }; _arguments() { print -l -- "${@%%[=\\[]*}"; }; source ./script;'
         "service=deflect CURRENT=3; for sub in level astro; do"
         " words=(deflect $sub -); CURRENT=3; _regrav; echo END; done"
     )

@@ -79,7 +79,7 @@ def _network(table: DeflectionTable, options: Namespace, job: Job) -> tuple[Stat
     if not len(lines.start):
         raise DataError("levelling needs a line between two stations with deflections", table.name)
     used = np.union1d(lines.start, lines.end)
-    for row in np.setdiff1d(first[observed], used):
+    for row in np.setdiff1d(first[observed], used).tolist():
         cause = f"station {everyone.names[row]} is on no line and is left out"
         job.skipped(cause, table.name, table.lines[row])
     start, end = np.searchsorted(used, lines.start), np.searchsorted(used, lines.end)

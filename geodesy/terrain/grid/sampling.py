@@ -56,7 +56,7 @@ def resample(grid: ElevationGrid, lattice: Lattice, row: int, column: int, wante
     down, across = (_MESH * np.arange(count // _MESH + 3) for count in wanted.shape)
     mesh = np.array(indices(*np.meshgrid(across, down)))
     # Large at a seam or a pole, and NaN off the map: then every node is projected.
-    bend = np.maximum(*(abs(np.diff(mesh, 2, axis)).max() for axis in (1, 2)))
+    bend = np.max([abs(np.diff(mesh, 2, axis)).max() for axis in (1, 2)])
     low, high = mesh.min(axis=(1, 2)) - bend, mesh.max(axis=(1, 2)) + bend
     if (high < -1).any() or (low > np.array(grid.lattice.cells[::-1]) + 1).any():
         return np.full(np.count_nonzero(wanted), np.nan)
