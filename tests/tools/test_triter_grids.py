@@ -13,6 +13,7 @@ from scipy.integrate import quad
 
 from regrav.formats.grids import read_grid
 from regrav.formats.triter import ReportFile
+from regrav.tools import triter
 from support import FIXTURES, executable, run, shared
 from support.grids import by_gdal, geotiff
 from support.terrain import ROCK
@@ -228,3 +229,10 @@ def test_it_runs_where_no_cache_can_be_written(job):
     )
     assert (done.returncode, done.stderr) == (0, "")
     assert column(csv.DictReader(done.stdout.splitlines())) == corrections("xy.csv", "slope.tif")
+
+
+def test_a_terminal_gets_a_progress_bar(monkeypatch, capsys):
+    monkeypatch.setattr("regrav.tools.cli.job.PROGRESS_DELAY", 0)
+    monkeypatch.setattr("sys.stderr.isatty", lambda: True)
+    assert triter.main(["xy.csv", "slope.tif"]) == 0
+    assert "stations/s" in capsys.readouterr().err

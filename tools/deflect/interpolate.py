@@ -92,7 +92,8 @@ def _interpolated(far: Stations, problem: Problem, options: Namespace, job: Job)
         job.warn(f"{value} is {miss} off the others' plane, and fails the outlier test; check it")
     reach = np.linalg.norm(plane.centre.project(far.lat, far.lon), axis=1)
     if reach.max() > FAR_APART:
-        cause = f"station {far.names[int(reach.argmax())]} is {reach.max() / 1000:.0f} km from the centre"
+        farthest = far.names[int(reach.argmax())]
+        cause = f"station {farthest} is {reach.max() / 1000:.0f} km from the centre"
         job.warn(f"{cause} of the stations, too far for a plane; check its position")
     spread = np.ptp(plane.centre.longitude_from_centre(far.lon))
     if (turn := spread * abs(np.sin(np.radians(plane.centre.lat)))) > CONVERGENCE_LIMIT:
