@@ -5,6 +5,7 @@ or its spacing has changed. A result that overflowed into stars has the value No
 """
 
 import re
+from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
@@ -83,7 +84,7 @@ def _number(word: str, kind: str) -> int | float | str | None:
         return None
 
 
-class Listing(Document):
+class Listing(Document, ABC):
     """The records of kind ``point`` and ``target`` hold the input under the deck's field names."""
 
     header: ClassVar[str]
@@ -133,12 +134,14 @@ class Listing(Document):
     def _is_header(cls, line: str) -> bool:
         return "PONTO" in line and re.search(cls._heading, line) is not None
 
+    @abstractmethod
     def _records(self, text: Text, lines: Lines) -> Iterator[Record]:
-        raise NotImplementedError
+        """The records of the lines below the header."""
 
     @classmethod
+    @abstractmethod
     def _lines(cls, rows: Sequence[Row]) -> Iterator[str]:
-        raise NotImplementedError
+        """The lines below the header."""
 
 
 def _labelled_point(text: Text, number: int, label: str, layout: _Layout) -> Record:

@@ -188,7 +188,7 @@ class Stored:
                 archive = zipfile.ZipFile(stream)
                 # Only deflate is unpacked a piece at a time, and so within the limit.
                 if archive.getinfo(self.member).compress_type > zipfile.ZIP_DEFLATED:
-                    raise NotImplementedError
+                    raise RuntimeError("unusual compression")  # as zipfile says of encryption
                 yield stack.enter_context(archive.open(self.member))
             elif self.is_gzip:
                 yield cast(IO[bytes], stack.enter_context(gzip.GzipFile(fileobj=stream)))

@@ -9,7 +9,14 @@ from .differences import (
     adjust_differences,
     check_network,
 )
-from .graph import connected_parts, index_stations, name_some, require_control, uncontrolled_parts
+from .graph import (
+    connected_parts,
+    index_stations,
+    likeness,
+    name_some,
+    require_control,
+    uncontrolled_parts,
+)
 from .normals import RankDeficiencyError
 from .solver import Solver, adjust, solve
 
@@ -28,6 +35,7 @@ __all__ = [
     "check_network",
     "connected_parts",
     "index_stations",
+    "likeness",
     "name_some",
     "require_control",
     "solve",

@@ -1,5 +1,6 @@
 """Stations as the nodes of a graph: their numbers, and which of them hang together."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -8,6 +9,13 @@ from scipy.sparse.csgraph import connected_components
 
 from ..arrays import Integers
 from ..errors import GeodesyError
+
+_PADDING = re.compile(r"[\s_]+|(?<![0-9.])0+(?=[0-9])")
+
+
+def likeness(name: str) -> str:
+    """The same for names that differ only in case, blanks or leading zeros."""
+    return _PADDING.sub("", name.casefold())
 
 
 def index_stations(*name_lists: Sequence[str]) -> tuple[list[str], list[Integers]]:

@@ -29,10 +29,10 @@ def fill_reducing_order(pattern: Matrix) -> Integers:
 
 def has_long_ties(pattern: Matrix) -> bool:
     """Whether a few steps lead from one unknown to most, dense columns aside: the factor fills."""
-    thin = ~_dense_columns(pattern)
+    thin, links = ~_dense_columns(pattern), abs(pattern)
     reached = np.arange(len(thin)) == np.argmax(np.diff(pattern.indptr) * thin)
     for _ in range(_FEW_STEPS):
-        reached = (abs(pattern) @ reached > 0) & thin
+        reached = (links @ reached > 0) & thin
     return bool(reached.mean() > 0.5)
 
 

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from ..arrays import Floats, Integers
 from ..constants import GRAVITATIONAL_CONSTANT, ROCK_DENSITY, SEA_WATER_DENSITY
 from ..errors import GeodesyError
@@ -32,6 +34,13 @@ class TerrainEffects:
     # Each result by ring, shape (stations, RINGS); the indirect effect less its plate term.
     correction_rings: Floats | None = None
     indirect_rings: Floats | None = None
+
+
+def check_radii(radii: Floats, limit: float) -> None:
+    """Refuse the first radius that is not between MIN_RADIUS and ``limit``, in metres."""
+    for index in np.flatnonzero(~((radii >= MIN_RADIUS) & (radii <= limit)))[:1]:
+        cause = f"a radius of {radii[index]:g} m is not between 1 mm and {limit / 1000:g} km"
+        raise GeodesyError(f"{cause}; check its unit", int(index))
 
 
 def rock_equivalent_height(

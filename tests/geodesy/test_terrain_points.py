@@ -10,11 +10,7 @@ from regrav.geodesy.errors import GeodesyError
 from regrav.geodesy.terrain.model import Masses
 from regrav.geodesy.terrain.points import LocalGrid, terrain_from_points
 from regrav.geodesy.terrain.prisms import prism_integral, water_integral
-
-G = 6.6743e-11
-ROCK = G * 2670 / 1e-5  # mGal/m
-WATER = G * 1030 / 1e-5
-GAMMA_45 = 9.806199203  # GRS80
+from support.terrain import GAMMA_45, ROCK, WATER, G
 
 
 def rings(radius, profile, spokes=720):

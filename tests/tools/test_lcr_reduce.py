@@ -198,3 +198,10 @@ def test_bad_usage(options):
 def test_the_plot(tmp_path):
     assert run("lcr-reduce", *SURVEY, "--plot", tmp_path / "drift.svg").status == 0
     assert "Drift: reading less" in (tmp_path / "drift.svg").read_text()
+
+
+def test_readings_that_two_files_share_are_pointed_out(tmp_path):
+    for name in ("first.csv", "second.csv"):
+        (tmp_path / name).write_text(field_book(LADDER, tide=True))
+    done = run("lcr-reduce", tmp_path / "first.csv", tmp_path / "second.csv")
+    assert "second.csv:2: warning: 5 readings from here on are also in" in done.err

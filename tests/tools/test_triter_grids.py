@@ -16,6 +16,7 @@ from regrav.formats.triter import ReportFile
 from regrav.tools import triter
 from support import FIXTURES, executable, run, shared
 from support.grids import by_gdal, geotiff
+from support.icgem import numbers
 from support.terrain import ROCK
 
 EAST, NORTH = np.meshgrid(*[np.arange(-60, 61) * 50.0] * 2)
@@ -37,7 +38,7 @@ def job(tmp_path, monkeypatch):
 
 
 def column(rows, name="terrain_correction_mgal"):
-    return np.array([float(row[name] or "nan") for row in rows])
+    return numbers(rows, name)
 
 
 def corrections(*arguments):

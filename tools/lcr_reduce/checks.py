@@ -1,25 +1,23 @@
 """What a survey's own numbers say about its clock, its positions and its meter's tide."""
 
-import re
-
 import numpy as np
 
 from ...formats.time_columns import ASSUMED_UTC
 from ...formats.times import DAY
+from ...geodesy.anomalies import FREE_AIR_GRADIENT
 from ...geodesy.arrays import Integers
 from ...geodesy.constants import MEAN_EARTH_RADIUS
 from ...geodesy.gravimeter.clock import find_clock_offset
 from ...geodesy.gravimeter.occupations import changes
-from ...geodesy.least_squares import name_some
+from ...geodesy.least_squares import likeness, name_some
 from ...geodesy.tide import tide_correction_mgal
 from .remarks import Remark
-from .survey import FREE_AIR_GRADIENT, Survey
+from .survey import Survey
 
 _TIDE_AGREEMENT = 0.02  # mGal; two tide models differ by less
 _FASTEST = 350.0  # m/s, faster than an airliner
 _STEP = 0.05  # mGal, and as much again for each hour: more than a meter drifts at rest
 _NEARBY = 50_000.0  # m; a wrong position this near does not harm the tide
-_PADDING = re.compile(r"[\s_]+|(?<![0-9.])0+(?=[0-9])")
 
 
 def check_survey(survey: Survey) -> None:
@@ -68,7 +66,7 @@ def long_loops(survey: Survey, kind: str) -> list[Remark]:
 def _check_names(survey: Survey) -> None:
     spellings: dict[str, list[str]] = {}
     for name in survey.names:
-        spellings.setdefault(_PADDING.sub("", name.casefold()), []).append(name)
+        spellings.setdefault(likeness(name), []).append(name)
     if alike := [" / ".join(names) for names in spellings.values() if len(names) > 1]:
         cause = f"names this alike are still taken as different stations: {name_some(alike, 3)}"
         survey.remarks.warn(cause, survey.readings.files[0])

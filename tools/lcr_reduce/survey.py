@@ -12,6 +12,7 @@ from ...formats.gravimeter.fieldbook import read_readings
 from ...formats.gravimeter.positions import read_positions
 from ...formats.gravimeter.readings import Readings
 from ...formats.time_columns import Clock
+from ...geodesy.anomalies import FREE_AIR_GRADIENT
 from ...geodesy.arrays import Flags, Floats, Integers
 from ...geodesy.errors import GeodesyError
 from ...geodesy.gravimeter.occupations import Visits
@@ -21,8 +22,6 @@ from ..cli import DataError, Job, UsageError
 from .meters import UNNAMED, Fleet, MeterUse, assemble_fleet
 from .options import LOOP_GAP
 from .remarks import Remark, Remarks
-
-FREE_AIR_GRADIENT = 0.3086  # mGal/m
 
 
 @dataclass(frozen=True)

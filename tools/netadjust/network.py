@@ -1,6 +1,5 @@
 """The two input files, in either layout, joined into one network."""
 
-import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,10 +11,8 @@ from ...formats.table import TableSource, find_columns, load_table_source
 from ...formats.text import Text
 from ...formats.ties import DIFFERENCE, FROM, TO, TieTable, read_ties
 from ...geodesy.arrays import Flags, Floats, Integers
-from ...geodesy.least_squares import Control, Differences, index_stations, name_some
+from ...geodesy.least_squares import Control, Differences, index_stations, likeness, name_some
 from ..cli import DataError, Job
-
-_PADDING = re.compile(r"[\s_]+|(?<![0-9.])0+(?=[0-9])")
 
 
 @dataclass(frozen=True)
@@ -114,7 +111,7 @@ def _warn_of_look_alikes(names: list[str], unknowns: int, ties: TieTable, job: J
     first: dict[str, int] = {}
     pairs = []
     for index, name in enumerate(names):
-        other = first.setdefault(_PADDING.sub("", name.casefold()), index)
+        other = first.setdefault(likeness(name), index)
         if other != index and other < unknowns:
             pairs.append(f"{names[other]} beside {name}")
     if pairs:

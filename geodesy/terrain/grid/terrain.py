@@ -13,7 +13,7 @@ from ...arrays import Flags, Floats, Singles
 from ...constants import MEAN_EARTH_RADIUS, MGAL
 from ...errors import GeodesyError
 from ...normal_gravity import GRS80
-from ..model import MIN_RADIUS, RINGS, Masses, TerrainEffects
+from ..model import RINGS, Masses, TerrainEffects, check_radii
 from .batches import Runner, on_threads
 from .lattice import GEOGRAPHIC, ElevationGrid, transform
 from .layer import Work
@@ -204,9 +204,7 @@ def _checked(stations: Stations, rule: str) -> Survey:
     for index in np.flatnonzero(~sound)[:1]:
         values = f"{x[index]:g}, {y[index]:g}, {height[index]:g}"
         raise GeodesyError(f"({values}) is not a possible station position and height", int(index))
-    for index in np.flatnonzero(~((radius >= MIN_RADIUS) & (radius <= MAX_RADIUS)))[:1]:
-        cause = f"a radius of {radius[index]:g} m is not between 1 mm and {MAX_RADIUS / 1000:g} km"
-        raise GeodesyError(f"{cause}; check its unit", int(index))
+    check_radii(radius, MAX_RADIUS)
     return Survey(x, y, height, radius, depth, stations.crs)
 
 

@@ -14,7 +14,7 @@ from ...constants import MGAL
 from ...errors import GeodesyError
 from ...normal_gravity import GRS80
 from ...vincenty import azimuthal_equidistant
-from ..model import MIN_RADIUS, RINGS, Masses, TerrainEffects
+from ..model import RINGS, Masses, TerrainEffects, check_radii
 from .frames import conformal_plane, frame_at, to_vectors
 from .mesh import Mesh, build_mesh
 from .summation import sum_triangles
@@ -68,10 +68,7 @@ def terrain_from_points(
     x, y, height = _checked(stations, geographic, "station")
     point_x, point_y, point_height = _checked(points, geographic, "point")
     radii = np.broadcast_to(np.asarray(radius, np.float64), x.shape)
-    limit = MAX_GEOGRAPHIC_RADIUS if geographic else 1e9
-    for index in np.flatnonzero(~((radii >= MIN_RADIUS) & (radii <= limit)))[:1]:
-        cause = f"a radius of {radii[index]:g} m is not between 1 mm and {limit / 1000:g} km"
-        raise GeodesyError(f"{cause}; check its unit", int(index))
+    check_radii(radii, MAX_GEOGRAPHIC_RADIUS if geographic else 1e9)
     survey = _Survey(
         *(x, y, height, radii, geographic, masses or Masses(), local_grids or {}),
         *(max(inner_radius, 1e-6), closed_form, afresh),
